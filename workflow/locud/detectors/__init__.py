@@ -1,0 +1,1 @@
+"""Detectors: from a policy's state to a score and a flag per user."""

@@ -1,0 +1,37 @@
+"""The error for bad input, and the checks that most callers share."""
+
+import math
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
+
+
+class LocudError(ValueError):
+    """Bad input. The message names the cause, and jobs print it without a traceback."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> LocudError:
+    """The error for a name that is not among the known ones, with the nearest as a hint."""
+    names = list(known)
+    nearest = get_close_matches(str(name), names, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return LocudError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(names) or 'none'}.")
+
+
+def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not is_whole or not least <= value <= most:
+        span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+        raise LocudError(f"{name} must be a whole number {span}, not {value!r}.")
+    return int(value)
+
+
+def real_number(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:
+    is_real = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if not is_real or not least <= value <= most:
+        span = f" from {least:g} to {most:g}" if most < math.inf else f" of at least {least:g}"
+        raise LocudError(
+            f"{name} must be a finite number{span if least > -math.inf else ''}, not {value!r}."
+        )
+    return float(value)

@@ -1,0 +1,1 @@
+"""Bandit policies. They know nothing of Snakemake, files or the truth."""

@@ -1,0 +1,58 @@
+"""Hashes of source code, which key the compiled kernels and the names of result files."""
+
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent
+IMPORT = re.compile(r"^\s*from (locud[\w.]*) import (\w+)", re.MULTILINE)
+
+# Plumbing that cannot change a result, so that editing it reruns nothing.
+UNTRACKED = {
+    "locud.cache",
+    "locud.errors",
+    "locud.files",
+    "locud.memory",
+    "locud.policies.registry",
+    "locud.progress",
+    "locud.sources",
+    "locud.storage",
+}
+
+
+def source_file(module: str) -> Path:
+    return PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+
+
+@cache
+def source_of(module: str) -> tuple[bytes, list[str]]:
+    """A module's text, and the modules that it names in `from locud... import` lines."""
+    text = source_file(module).read_bytes()
+    named = [
+        candidate
+        for parent, name in IMPORT.findall(text.decode())
+        for candidate in (parent, f"{parent}.{name}")
+        if candidate != "locud" and source_file(candidate).is_file()
+    ]
+    return text, named
+
+
+def dependencies(*modules: str) -> list[str]:
+    """The modules, and every module of the package that they import, however indirectly."""
+    found: set[str] = set()
+    waiting = list(modules)
+    while waiting:
+        module = waiting.pop()
+        if module not in found and module not in UNTRACKED:
+            found.add(module)
+            waiting += source_of(module)[1]
+    return sorted(found)
+
+
+@cache
+def source_digest(*modules: str) -> str:
+    digest = hashlib.sha256()
+    for module in dependencies(*modules):
+        digest.update(module.encode() + source_of(module)[0])
+    return digest.hexdigest()[:16]

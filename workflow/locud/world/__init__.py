@@ -1,0 +1,1 @@
+"""The truth that policies never see: instances, streams and attacks."""

@@ -1,0 +1,11 @@
+"""Independent random streams from one seed, so that changing one draw never shifts another."""
+
+import numpy as np
+
+from locud.errors import whole_number
+
+PURPOSES = ("items", "preferences", "corrupted", "k-means", "rounds", "attack")
+
+
+def generator(seed: int, purpose: str) -> np.random.Generator:
+    return np.random.default_rng([PURPOSES.index(purpose), whole_number("seed", seed, 0)])
