@@ -93,7 +93,10 @@ def clustered(
 
     k_means = KMeans(clusters, n_init=10, random_state=generator(seed, "k-means").integers(2**31))
     # On one thread the sums have one order, so the result does not depend on the core count.
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+    with (
+        threadpool_limits(1),
+        warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
+    ):
         labels = k_means.fit_predict(users)
     if (found := len(np.unique(labels))) < clusters:
         raise LocudError(f"{clusters} clusters were asked for, but only {found} users differ.")

@@ -1,0 +1,24 @@
+"""GCUD, the paper's baseline detector. It is told the true share of corrupted users."""
+
+import numpy as np
+
+from locud.detectors.detection import Detection
+from locud.detectors.estimates import cluster_fits
+from locud.errors import LocudError, real_number
+from locud.policies.club import Club
+
+
+def gcud(policy: Club, *, share: float | None = None) -> Detection:
+    """In each cluster, flag that share of users whose robust estimates are furthest from its."""
+    if share is None:
+        raise LocudError("GCUD needs share=, the true share of corrupted users.")
+    share = real_number("share", share, 0, 1)
+    estimates = policy.pools.theta[:, : policy.items.shape[1]]
+    scores, flags = np.zeros(policy.users), np.zeros(policy.users, bool)
+    for members, cluster in cluster_fits(policy):
+        # A user alone is its cluster: its distance is 0, and rounding error must not rank it.
+        if len(members) > 1:
+            scores[members] = np.linalg.norm(estimates[members] - cluster.theta, axis=1)
+        furthest_first = members[np.argsort(-scores[members], kind="stable")]
+        flags[furthest_first[: round(share * len(members))]] = True
+    return Detection(scores, flags)

@@ -1,0 +1,41 @@
+"""The constants of a ridge policy."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from locud.errors import LocudError, real_number, unknown
+
+BONUSES = ("sqrt", "linear")
+TIMINGS = ("current", "lagged", "released")
+OCCUD_RULES = ("algorithm", "released")
+
+
+@dataclass(frozen=True)
+class Constants:
+    beta: Any  # A number, or "growing" for the released code's formula.
+    bonus: str = "sqrt"
+    ridge: float = 1.0  # lambda
+    alpha: float | None = None  # None: every weight is 1.
+    timing: str = "current"
+    alpha1: float = 1.0
+    offset: float = 0.0  # alpha C
+    occud_rule: str = "algorithm"
+    occud_factor: float = 1.0
+    rounds: int | None = None  # T, which OCCUD's thresholds use.
+
+    def __post_init__(self) -> None:
+        if self.beta != "growing":
+            real_number("beta", self.beta, 0)
+        for name in ("ridge", "alpha", "occud_factor"):
+            if (value := getattr(self, name)) is not None and real_number(name, value) <= 0:
+                raise LocudError(f"{name} must be above 0, not {value!r}.")
+        real_number("alpha1", self.alpha1, 0)
+        real_number("offset", self.offset, 0)
+        for name, known in (("bonus", BONUSES), ("timing", TIMINGS), ("occud_rule", OCCUD_RULES)):
+            if getattr(self, name) not in known:
+                raise unknown(name, getattr(self, name), known)
+
+    @property
+    def weight_limit(self) -> float:
+        return math.inf if self.alpha is None else float(self.alpha)

@@ -1,0 +1,46 @@
+"""Make a policy by name."""
+
+from importlib import import_module
+from typing import Any
+
+from locud.errors import LocudError, unknown, whole_number
+from locud.policies.base import Policy
+from locud.policies.protocols import PROTOCOLS, resolve
+from locud.policies.registry import POLICIES
+from locud.vectors import as_vectors
+
+
+def make_policy(
+    name: str,
+    items: Any,
+    users: int,
+    *,
+    protocol: str | None = None,
+    rounds: int | None = None,
+    corruption: float | str | None = None,
+    **constants: Any,
+) -> Policy:
+    """A fresh policy for `users` users over `items`, a matrix with one vector per row.
+
+    `constants` replace the protocol's. `rounds` (T) and `corruption` (C, or "unknown") are needed
+    only where a formula uses them. The oracle takes the true labels as `clusters`.
+    """
+    if name not in POLICIES:
+        raise unknown("policy", name, POLICIES)
+    if protocol not in (None, *PROTOCOLS):
+        raise unknown("protocol", protocol, PROTOCOLS)
+    entry = POLICIES[name]
+    items, users = as_vectors("items", items), whole_number("users", users, 1)
+    rounds = None if rounds is None else whole_number("rounds", rounds, 1)
+    cls = getattr(import_module(entry.module), entry.cls)
+    if not entry.searched:
+        if constants:
+            raise LocudError(f"{name} takes no constants, but was given {', '.join(constants)}.")
+        return cls(items, users)
+    truth = []
+    if entry.given_truth:
+        if "clusters" not in constants:
+            raise LocudError(f"{name} needs clusters=, the true label of each user.")
+        truth.append(constants.pop("clusters"))
+    resolved = resolve(name, protocol, items.shape[1], rounds, corruption, constants)
+    return cls(items, users, resolved, *truth)

@@ -1,0 +1,168 @@
+"""Vector registers for kernels: 64 bytes of floats that add and multiply as one value.
+
+LLVM's own vectoriser does badly on rows of 50 numbers, and may reorder sums. Written with lanes,
+a loop compiles to the widest instructions the CPU has and rounds the same way on every CPU.
+`load` and `store` take one-dimensional contiguous arrays and check no bounds.
+"""
+
+import math
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+BYTES = 64
+DOUBLES = 8
+SINGLES = 16
+INT32 = ir.IntType(32)
+
+
+def padded(size: int, step: int = DOUBLES) -> int:
+    return -(-size // step) * step
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: type = np.float64) -> np.ndarray:
+    """Zeros that start on a cache line, so that no load straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + BYTES, np.uint8)
+    start = -raw.ctypes.data % BYTES
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+class Lanes(types.Type):
+    def __init__(self, scalar: Any) -> None:
+        self.scalar = scalar
+        self.count = 8 * BYTES // scalar.bitwidth
+        self.vector = ir.VectorType(
+            ir.DoubleType() if scalar == types.float64 else ir.FloatType(), self.count
+        )
+        super().__init__(f"Lanes({scalar})")
+
+
+@register_model(Lanes)
+class LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, lanes.vector)
+
+
+def address(context: Any, builder: Any, signature: Any, args: Any, pointee: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.bitcast(builder.gep(data, [args[1]]), pointee.as_pointer())
+
+
+def shuffled(builder: Any, vector: Any, order: Any) -> Any:
+    mask = ir.Constant(ir.VectorType(INT32, len(order)), list(order))
+    return builder.shuffle_vector(vector, vector, mask)
+
+
+def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
+    kind = ir.FunctionType(result, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
+@intrinsic
+def load(_: Any, array: Any, start: Any) -> Any:
+    """The lanes that begin at `array[start]`."""
+    lanes = Lanes(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(address(context, builder, signature, args, lanes.vector), align=4)
+
+    return lanes(array, types.intp), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, start: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], address(context, builder, signature, args, value.vector), align=4)
+
+    return types.none(array, types.intp, Lanes(array.dtype)), emit
+
+
+def broadcast(builder: Any, lanes: Lanes, scalar: Any) -> Any:
+    first = builder.insert_element(ir.Constant(lanes.vector, None), scalar, INT32(0))
+    return shuffled(builder, first, [0] * lanes.count)
+
+
+@intrinsic
+def splat(_: Any, value: Any) -> Any:
+    """The value in every lane."""
+    lanes = Lanes(value)
+    return lanes(value), lambda _, builder, __, args: broadcast(builder, lanes, args[0])
+
+
+@intrinsic
+def repeat(_: Any, array: Any, index: Any) -> Any:
+    """`splat(array[index])`, without the test for a negative index."""
+    lanes = Lanes(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = address(context, builder, signature, args, lanes.vector.element)
+        return broadcast(builder, lanes, builder.load(pointer))
+
+    return lanes(array, types.intp), emit
+
+
+@intrinsic
+def total(_: Any, lanes: Any) -> Any:
+    """The sum of the lanes, by halves."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        vector, count = args[0], lanes.count
+        while count > 1:
+            low, high = range(count // 2), range(count // 2, count)
+            vector = builder.fadd(shuffled(builder, vector, low), shuffled(builder, vector, high))
+            count //= 2
+        return builder.extract_element(vector, INT32(0))
+
+    return lanes.scalar(lanes), emit
+
+
+@intrinsic
+def root(_: Any, lanes: Any) -> Any:
+    name = f"llvm.sqrt.v{lanes.count}f{lanes.scalar.bitwidth}"
+    return lanes(lanes), lambda _, builder, __, args: call_llvm(builder, name, lanes.vector, *args)
+
+
+@intrinsic
+def not_above(_: Any, left: Any, right: Any) -> Any:
+    """A bit per lane, set unless left > right; so a NaN sets it."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_unordered("<=", *args), ir.IntType(left.count))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(left, right), emit
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start fetching the cache line of `array[index]`. It changes no value."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        line = address(context, builder, signature, args, ir.IntType(8))
+        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), line, INT32(0), INT32(2), INT32(1))
+
+    return types.none(array, types.intp), emit
+
+
+def define_arithmetic(instruction: str, *operators: Any) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        return left(left, right), lambda _, builder, __, args: getattr(builder, instruction)(*args)
+
+    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares the annotations.
+        if isinstance(left, Lanes) and left == right:
+            return lambda left, right: apply(left, right)
+
+    for symbol in operators:
+        overload(symbol, jit_options={"forceinline": True})(choose)
+
+
+define_arithmetic("fadd", operator.add, operator.iadd)
+define_arithmetic("fsub", operator.sub)
+define_arithmetic("fmul", operator.mul)

@@ -1,0 +1,66 @@
+"""Policies whose pools never change: LinUCB, CW-OFUL, their per-user forms, and the oracle."""
+
+import numpy as np
+
+from locud.cache import kernel
+from locud.errors import LocudError
+from locud.memory import require_memory
+from locud.policies.constants import Constants
+from locud.policies.pooled import Batch, RidgePolicy
+from locud.policies.ridge import (
+    Exploration,
+    Pools,
+    absorb,
+    choose,
+    examine,
+    expect,
+    make_pools,
+    pool_bytes,
+    robust_weight,
+)
+
+
+class GivenClusters(RidgePolicy):
+    """One pool for each of the given clusters."""
+
+    def __init__(
+        self, items: np.ndarray, users: int, constants: Constants, clusters: np.ndarray
+    ) -> None:
+        super().__init__(items, users, constants)
+        if np.shape(clusters) != (self.users,):
+            raise LocudError(f"clusters must hold a label for each of {self.users} users.")
+        labels, self.pool_of = np.unique(clusters, return_inverse=True)
+        require_memory(len(labels) * pool_bytes(self.items), f"A policy of {len(labels):,} pools")
+        self.pools = make_pools(self.items, len(labels), constants.ridge, ready=len(labels))
+
+    def _rounds(self, batch: Batch) -> None:
+        play(self.pools, self.pool_of, self.exploration, self.constants.weight_limit, batch)
+
+
+class Shared(GivenClusters):
+    def __init__(self, items: np.ndarray, users: int, constants: Constants) -> None:
+        super().__init__(items, users, constants, np.zeros(users, np.int64))
+
+
+class Individual(GivenClusters):
+    def __init__(self, items: np.ndarray, users: int, constants: Constants) -> None:
+        super().__init__(items, users, constants, np.arange(users))
+
+
+@kernel
+def play(
+    pools: Pools, pool_of: np.ndarray, exploration: Exploration, alpha: float, batch: Batch
+) -> None:
+    last = len(batch.users) - 1
+    for now in range(last + 1):
+        pool, slate = pool_of[batch.users[now]], batch.slates[now]
+        following = min(now + 1, last)
+        upcoming = pool_of[batch.users[following]]
+        expect(pools, upcoming, batch.slates[following])
+        position = choose(pools, pool, slate, exploration, batch.finished + now, batch.scratch)
+        batch.chosen[now] = position
+        if batch.learn:
+            item, reward = slate[position], batch.rewards[now, position]
+            variance = examine(pools, pool, item, upcoming)
+            weight = robust_weight(alpha, variance)
+            absorb(pools, pool, item, variance, weight, weight * reward)

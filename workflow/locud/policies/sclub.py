@@ -1,0 +1,221 @@
+"""SCLUB (Li, Chen, Li and Leung 2019): sets of users that split and merge, in phases.
+
+Pools 0 to u - 1 are the users' own. Cluster c has pool u + c or, while it has one user, that
+user's.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locud.cache import inlined, inner, kernel
+from locud.memory import require_memory
+from locud.policies.bitsets import add, bitset, has, remove
+from locud.policies.constants import Constants
+from locud.policies.lanes import aligned_zeros, padded, prefetch
+from locud.policies.pooled import Batch, RidgePolicy
+from locud.policies.ridge import (
+    Exploration,
+    Pools,
+    add_sample,
+    add_sums,
+    choose,
+    confidence,
+    distance,
+    expect,
+    make_pools,
+    pool_bytes,
+    record,
+    refit,
+)
+from locud.policies.screen import Screen, make_screen, move, screen_bytes, suspects
+
+
+class State(NamedTuple):
+    alpha1: float
+    cluster_of: np.ndarray  # Per user, as are the next two.
+    pool_of: np.ndarray
+    checked: np.ndarray
+    sums: np.ndarray  # Per pool and item: the count and the sum of r.
+    pool: np.ndarray  # Per cluster, as are the rest.
+    size: np.ndarray
+    unchecked: np.ndarray  # How many of its users the phase has not yet served.
+    mergeable: np.ndarray  # The checked clusters, as a bit set.
+    pivot: np.ndarray
+    pivot_confidence: np.ndarray  # f(n_pivot)
+    candidates: np.ndarray  # scratch
+
+
+class Sclub(RidgePolicy):
+    def __init__(self, items: np.ndarray, users: int, constants: Constants) -> None:
+        super().__init__(items, users, constants)
+        count, dim = self.items.shape
+        require_memory(
+            users * (2 * pool_bytes(self.items) + 32 * count) + screen_bytes(users, dim),
+            f"SCLUB with {users:,} users and {count:,} items",
+        )
+        self.pools = make_pools(self.items, 2 * users, constants.ridge, ready=users + 1)
+        self.pool_of = np.full(users, users)
+        self.screen = make_screen(users, dim, side=-1.0)
+        self.state = State(
+            alpha1=float(constants.alpha1),
+            cluster_of=np.zeros(users, np.int64),
+            pool_of=self.pool_of,
+            checked=np.zeros(users, bool),
+            sums=np.zeros((2 * users, count, 2)),
+            pool=users + np.arange(users),
+            size=np.bincount(np.zeros(users, np.int64), minlength=users),
+            unchecked=np.zeros(users, np.int64),
+            mergeable=bitset(users),
+            pivot=aligned_zeros((users, padded(dim))),
+            pivot_confidence=np.zeros(users),
+            candidates=np.zeros(users, np.int64),
+        )
+
+    def _rounds(self, batch: Batch) -> None:
+        play(self.pools, self.state, self.screen, self.exploration, batch)
+
+
+@kernel
+def play(
+    pools: Pools, state: State, screen: Screen, exploration: Exploration, batch: Batch
+) -> None:
+    last = len(batch.users) - 1
+    for now in range(last + 1):
+        user, slate, following = batch.users[now], batch.slates[now], min(now + 1, last)
+        pool, upcoming, finished = state.pool_of[user], batch.users[following], batch.finished + now
+        expect(pools, state.pool_of[upcoming], batch.slates[following])
+        position = choose(pools, pool, slate, exploration, finished, batch.scratch)
+        batch.chosen[now] = position
+        if not batch.learn:
+            continue
+        # Phase s lasts 2^s rounds, so one starts whenever t + 2 is a power of two.
+        if (finished + 2) & (finished + 1) == 0:
+            start_phase(pools, state)
+        learn(pools, state, user, slate[position], batch.rewards[now, position], upcoming)
+        # Rates are counts over t, so their limit sqrt(2) f(t) is scaled by t instead.
+        count_limit = math.sqrt(2) * confidence(finished + 1) * (finished + 1)
+        if should_leave(pools, state, user, count_limit):
+            leave(pools, state, screen, user)
+        while has(state.mergeable, state.cluster_of[user]):
+            cluster, next_cluster = state.cluster_of[user], state.cluster_of[upcoming]
+            partner = nearest_partner(pools, state, screen, cluster, count_limit / 2, next_cluster)
+            if partner < 0:
+                break
+            merge(pools, state, cluster, partner)
+
+
+@inner
+def start_phase(pools: Pools, state: State) -> None:
+    for index in range(len(state.size)):
+        state.checked[index] = False
+        state.unchecked[index] = state.size[index]
+        remove(state.mergeable, index)
+        if state.size[index]:
+            set_pivot(pools, state, index)
+
+
+@inner
+def set_pivot(pools: Pools, state: State, cluster: int) -> None:
+    pool = state.pool[cluster]
+    for axis in range(state.pivot.shape[1]):
+        state.pivot[cluster, axis] = pools.theta[pool, axis]
+    state.pivot_confidence[cluster] = confidence(pools.samples[pool])
+
+
+@inlined
+def learn(pools: Pools, state: State, user: int, item: int, reward: float, upcoming: int) -> None:
+    cluster, pool = state.cluster_of[user], state.pool_of[user]
+    prefetch(state.sums[user, item], 0)
+    add_sample(pools, user, item, 1.0, reward, upcoming)
+    if pool != user:
+        add_sample(pools, pool, item, 1.0, reward, state.pool_of[upcoming])
+        record(state.sums[pool, item], 1.0, reward)
+    record(state.sums[user, item], 1.0, reward)
+    if not state.checked[user]:
+        state.checked[user] = True
+        state.unchecked[cluster] -= 1
+        if state.unchecked[cluster] == 0:
+            add(state.mergeable, cluster)
+
+
+@inlined
+def mean_count(pools: Pools, state: State, cluster: int) -> float:
+    return pools.samples[state.pool[cluster]] / state.size[cluster]
+
+
+@inlined
+def should_leave(pools: Pools, state: State, user: int, count_limit: float) -> bool:
+    """|theta_i - pivot| > alpha1 (f(n_i) + f(n_pivot)), or the user comes at another rate."""
+    cluster, samples = state.cluster_of[user], pools.samples[user]
+    if state.size[cluster] == 1:
+        return False
+    reach = state.alpha1 * (confidence(samples) + state.pivot_confidence[cluster])
+    return (
+        distance(pools.theta[user], state.pivot[cluster]) > reach
+        or abs(samples - mean_count(pools, state, cluster)) > count_limit
+    )
+
+
+@inlined
+def show(pools: Pools, state: State, screen: Screen, cluster: int) -> None:
+    """Tell the screen the cluster's theta and its radius, alpha1 / 2 * f(n)."""
+    pool = state.pool[cluster]
+    move(screen, cluster, pools.theta[pool], state.alpha1 / 2 * confidence(pools.samples[pool]))
+
+
+@inner
+def leave(pools: Pools, state: State, screen: Screen, user: int) -> None:
+    old, pool, new = state.cluster_of[user], state.pool_of[user], 0
+    while state.size[new]:
+        new += 1
+    state.cluster_of[user], state.pool_of[user] = new, user
+    state.pool[new], state.size[new], state.unchecked[new] = user, 1, 0
+    add(state.mergeable, new)
+    set_pivot(pools, state, new)
+    state.size[old] -= 1
+    add_sums(state.sums[pool], state.sums[user], -1.0)
+    refit(pools, pool, state.sums[pool], pools.samples[pool] - pools.samples[user])
+    show(pools, state, screen, old)
+
+
+@inlined
+def nearest_partner(
+    pools: Pools, state: State, screen: Screen, cluster: int, count_limit: float, upcoming: int
+) -> int:
+    """The nearest checked cluster within alpha1 / 2 (f(n_1) + f(n_2)) at a like rate, or -1."""
+    show(pools, state, screen, cluster)
+    partner, nearest = -1, np.inf
+    count = suspects(screen, cluster, state.mergeable, state.mergeable, state.candidates, upcoming)
+    for index in range(count):
+        other = state.candidates[index]
+        apart = distance(screen.centres[cluster], screen.centres[other])
+        if other != cluster and apart < min(nearest, screen.radii[cluster] + screen.radii[other]):
+            difference = mean_count(pools, state, cluster) - mean_count(pools, state, other)
+            if abs(difference) < count_limit:
+                partner, nearest = other, apart
+    return partner
+
+
+@inner
+def merge(pools: Pools, state: State, served: int, partner: int) -> None:
+    """The cluster with more users takes in the other, and keeps its pivot."""
+    kept, gone = (
+        (served, partner) if state.size[served] >= state.size[partner] else (partner, served)
+    )
+    users = len(state.cluster_of)
+    pool = users + kept
+    samples = pools.samples[state.pool[kept]] + pools.samples[state.pool[gone]]
+    if state.pool[kept] != pool:
+        add_sums(state.sums[pool], state.sums[pool], -1.0)  # Clear what an earlier cluster left.
+        add_sums(state.sums[pool], state.sums[state.pool[kept]], 1.0)
+    add_sums(state.sums[pool], state.sums[state.pool[gone]], 1.0)
+    refit(pools, pool, state.sums[pool], samples)
+    for user in range(users):
+        if state.cluster_of[user] == kept or state.cluster_of[user] == gone:
+            state.cluster_of[user], state.pool_of[user] = kept, pool
+    state.pool[kept] = pool
+    state.size[kept] += state.size[gone]
+    state.size[gone] = 0
+    remove(state.mergeable, gone)
