@@ -1,0 +1,103 @@
+"""From lines of text to the fields of each rating."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+from locud.data.archives import CHUNK
+from locud.data.decoding import error_at
+from locud.errors import LocudError
+
+# A line number, and the wanted fields of the rating that starts on that line.
+Record = tuple[int, tuple[str, ...]]
+
+# Numbers stay as they were written, since an id is text.
+JSON = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+
+
+@dataclass(frozen=True)
+class Delimited:
+    """Rows of `width` fields, after `skip` lines of title and header."""
+
+    separator: str
+    skip: int
+    width: int
+    columns: dict[str, int]
+
+    def records(self, path: Path, lines: Iterator[str]) -> Iterator[Record]:
+        for _ in range(self.skip):
+            next(lines)
+        pick, width, before = itemgetter(*self.columns.values()), self.width, self.skip + 1
+        reader, line = split(lines, self.separator, strict=True), before
+        try:
+            for fields in reader:
+                if (len(fields) == width and fields[0].strip()) or self.keeps(path, line, fields):
+                    yield line, pick(fields)
+                line = reader.line_num + before
+        except csv.Error as error:
+            cause = f'a quoted field is not closed properly ({error}). Write a " inside it as "".'
+            raise error_at(path, line, cause) from None
+
+    def keeps(self, path: Path, line: int, fields: list[str]) -> bool:
+        """False for a blank row. A row of another width is refused: its fields may be shifted."""
+        if is_blank(fields):
+            return False
+        if len(fields) < self.width or not is_blank(fields[self.width :]):
+            shown = self.separator.join(fields)[:60]
+            cause = f"expected {self.width} fields, but found {len(fields)} in {shown!r}."
+            raise error_at(path, line, cause)
+        return True
+
+
+@dataclass(frozen=True)
+class JsonLines:
+    """One object a line. `columns` gives the key of each column."""
+
+    columns: dict[str, str]
+
+    def records(self, path: Path, lines: Iterator[str]) -> Iterator[Record]:
+        keys = list(self.columns.values())
+        for line, entry in json_objects(path, lines):
+            yield line, tuple([as_text(entry.get(key)) for key in keys])
+
+
+def split(lines: Iterable[str], separator: str, strict: bool) -> Any:
+    """A CSV reader for any separator. A space stands for any run of spaces and tabs."""
+    if separator == "::":
+        lines, separator = (line.replace("::", "\x1f") for line in lines), "\x1f"
+    elif separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    # The default limit is shorter than some reviews.
+    csv.field_size_limit(max(csv.field_size_limit(), CHUNK))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def is_blank(fields: list[str]) -> bool:
+    return not "".join(fields).strip(" \t\n\x1a\N{NO-BREAK SPACE}")
+
+
+def json_objects(path: Path, lines: Iterable[str]) -> Iterator[tuple[int, dict[str, Any]]]:
+    for line, text in enumerate(lines, 1):
+        if not text.strip():
+            continue
+        try:
+            entry = JSON.decode(text)
+            if not isinstance(entry, dict):
+                raise LocudError("another kind of value")
+        except (RecursionError, ValueError) as error:
+            why = getattr(error, "msg", error)
+            raise error_at(path, line, f"expected one JSON object a line ({why}).") from None
+        yield line, entry
+
+
+def as_text(value: Any) -> str:
+    """A JSON value as a CSV file would spell it."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_text, value))}]"
+    return "" if value is None else json.dumps(value)
