@@ -18,6 +18,10 @@ class Case(NamedTuple):
     def users(self):
         return len(self.groups)
 
+    @property
+    def rounds(self):
+        return self.arrivals, self.slates, self.rewards
+
 
 def make_case(
     seed, users=12, dim=4, rounds=600, *, items=30, slate=5, groups=3, scale=2.0, rates=None

@@ -162,7 +162,7 @@ class Sets(Pooled):
         self.checked[user] = True
         self.split(user)
         while self.checked[self.pool(user)].all() and (near := self.mergeable(user)):
-            self.events["choice of merges"] += len(near) > 1
+            self.events.update(["choice of merges"] * (len(near) > 1))
             self.merge(user, min(near, key=near.get))
         if self.t == self.phase_end:
             self.start_phase()

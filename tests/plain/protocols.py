@@ -36,8 +36,7 @@ def paper(name, dim, rounds, corruption, given):
     beta = radius(dim, rounds, ridge, delta=1 / rounds)
     if name not in ROBUST:
         return {"beta": beta}
-    if corruption == "unknown":
-        corruption = sqrt(rounds)
+    corruption = sqrt(rounds) if corruption == "unknown" else max(1, corruption)
     alpha = given.get("alpha", (sqrt(dim) + sqrt(ridge)) / corruption)
     robust = {"beta": beta + alpha * corruption, "alpha": alpha}
     if name == "rclub-wcu":
