@@ -69,10 +69,11 @@ def marked(table: Table, mark: object = None) -> np.ndarray:
     """One of the user's rows has the label `mark`, or without one, a label that means yes."""
 
     def is_marked(text: str) -> bool:
+        # YAML reads a bare `yes` as true.
+        if isinstance(mark, bool):
+            return FLAGS.get(meaning(text)) is mark
         if mark is not None:
-            # YAML reads a bare `yes` as true.
-            label = FLAGS.get(meaning(text)) if isinstance(mark, bool) else meaning(text)
-            return label == (mark if isinstance(mark, bool) else meaning(mark))
+            return meaning(text) == meaning(mark)
         if meaning(text) not in FLAGS:
             raise LocudError(
                 f"the label {text[:40]!r} is not 0 or 1, true or false, yes or no. "

@@ -9,7 +9,15 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from locud.data.columns import ROLES, Wanted, bare_positions, header_positions, named, number
+from locud.data.columns import (
+    ROLES,
+    Wanted,
+    bare_positions,
+    header_positions,
+    listed,
+    named,
+    number,
+)
 from locud.data.decoding import error_at, open_text
 from locud.data.records import Delimited, JsonLines, is_blank, json_objects, split
 from locud.errors import LocudError
@@ -42,7 +50,8 @@ def find_layout(path: Path, encoding: str, wanted: Wanted) -> Delimited | JsonLi
     for pattern, cause in NOT_RATINGS.items():
         if re.match(pattern, opening, re.IGNORECASE):
             raise error_at(path, start[0] + 1, f"{cause}.")
-    if re.match(r"\{\s*[\"'}]", opening):
+    objects = [bool(re.match(r"\s*\{\s*[\"'}]", line)) for line in lines if line.strip()]
+    if objects[0] or 2 * sum(objects) > len(objects):
         keys = list({key: None for _, entry in json_objects(path, lines) for key in entry})
         with at_line(path, start[0] + 1):
             return JsonLines({role: keys[i] for role, i in header_positions(keys, wanted).items()})
@@ -55,7 +64,10 @@ def find_layout(path: Path, encoding: str, wanted: Wanted) -> Delimited | JsonLi
     names, index = headers[separator]
     if names:
         return with_header(path, separator, samples[separator], index, wanted)
-    separator = max(SEPARATORS, key=lambda separator: fit(samples[separator], wanted))
+    # Split at spaces, a tab-separated file would lose its empty fields, and the rest would shift.
+    has_tabs = all(len(row.fields) >= len(ROLES) for row in samples["\t"])
+    candidates = [separator for separator in SEPARATORS if separator != " " or not has_tabs]
+    separator = max(candidates, key=lambda separator: fit(samples[separator], wanted))
     return without_header(path, separator, samples[separator], wanted)
 
 
@@ -117,6 +129,8 @@ def with_header(
 ) -> Delimited:
     header, below = rows[index], rows[index + 1 :]
     names = list(header.fields)
+    if separator == " " and names[0] in ("#", "%"):
+        names.pop(0)
     while is_blank(names[-1:]) and any(len(row.fields) < len(names) for row in below):
         names.pop()
     # R and pandas' to_string give the index no name. With commas, the extra field may be decimals.
@@ -142,13 +156,13 @@ def without_header(path: Path, separator: str, rows: list[Row], wanted: Wanted) 
         numbers = [any(has_number(row, i) for i in range(width)) for row in (first, rows[-1])]
         if numbers == [False, True]:
             raise LocudError(
-                f"{separator.join(first.fields)[:80]!r} has no rating, and as a header it names no "
-                "user, item or rating column. Name them with `columns: {user: NAME, ...}`."
+                f"the rating {first.fields[columns['rating']][:40]!r} is not a number. If this is "
+                f"a header, there is no rating column among {listed(first.fields)}: name the "
+                "columns with `columns: {user: NAME, ...}`. If it is a title, start it with #."
             )
-        if is_yelp(rows):
-            if 3 not in columns.values():
-                columns.setdefault("label", 3)
-        elif "rating" not in wanted:
+        if is_yelp(rows) and 3 not in columns.values():
+            columns.setdefault("label", 3)
+        if "rating" not in wanted:
             check_order(rows)
     return Delimited(separator, rows[0].line - 1, width, columns)
 
@@ -161,9 +175,9 @@ def is_comment(row: Row, width: int) -> bool:
 
 
 def is_yelp(rows: list[Row]) -> bool:
-    """Yelp's metadata has the label and then a date after the rating."""
-    ends = (" ".join(field.strip() for field in row.fields[3:]) for row in rows)
-    return 2 * sum(bool(re.fullmatch(r"-?1 \d{4}-\d\d-\d\d", end)) for end in ends) > len(rows)
+    """Yelp's metadata has a label of -1 or 1 after the rating, and then a date."""
+    labels = [number(row.fields[3]) for row in rows if len(row.fields) >= 5]
+    return 2 * sum(label in (-1, 1) for label in labels) > len(rows)
 
 
 def check_order(rows: list[Row]) -> None:
@@ -174,7 +188,8 @@ def check_order(rows: list[Row]) -> None:
         return [abs(number(cell) or 0) for cell in cells]
 
     remedy = "Add a header, or give positions, as in `columns: {user: 2, item: 3, rating: 4}`."
-    if len(rows) >= 3 and counts_rows(rows) and max(sizes(3), default=101) <= 100:
+    fourth_may_rate = max(sizes(3), default=101) <= 100 and not is_yelp(rows)
+    if len(rows) >= 3 and counts_rows(rows) and fourth_may_rate:
         raise LocudError(f"the first column may be an index or the user. {remedy}")
     if min(sizes(2), default=0) >= 1e6:
         raise LocudError(f"the third column looks like a time or an id, not a rating. {remedy}")

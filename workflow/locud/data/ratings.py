@@ -102,6 +102,7 @@ def read_table(path: Path, columns: Wanted | None = None, labels: str | int | No
         table = collect(path, list(layout.columns), layout.records(path, text))
     for role in ("user", "item"):
         check_ids(table, role)
+    check_no_total(table)
     return table
 
 
@@ -141,3 +142,9 @@ def check_ids(table: Table, role: str) -> None:
         return True
 
     table.parse(role, check)
+
+
+def check_no_total(table: Table) -> None:
+    users, codes = table.columns["user"]
+    if users[codes[-1]].casefold() in ("total", "grand total") and codes[-1] not in codes[:-1]:
+        raise error_at(table.path, table.lines[-1], "this looks like a row of totals. Delete it.")

@@ -10,11 +10,11 @@ FIRST_CUT = 3
 
 
 class Quota(NamedTuple):
-    """Take `count` of the users marked in `members`. `name` is what messages call them."""
+    """Take `size` of the users marked in `members`. `name` is what messages call them."""
 
     name: str
     members: np.ndarray
-    count: int
+    size: int
 
 
 def latest(users: np.ndarray, items: np.ndarray) -> np.ndarray:
@@ -43,7 +43,7 @@ def select(
     for name, members, count in quotas:
         if members.sum() < count:
             raise LocudError(f"{count:,} {name} were asked for, but it has {members.sum():,}.")
-    active = np.any([top(activity, q.members, FIRST_CUT * q.count) for q in quotas], axis=0)
+    active = np.any([top(activity, q.members, FIRST_CUT * q.size) for q in quotas], axis=0)
 
     popularity = np.bincount(items[active[users]], minlength=items.max() + 1)
     if (rated := np.count_nonzero(popularity)) < item_count:
@@ -52,4 +52,4 @@ def select(
     popular = top(popularity, popularity > 0, item_count)
 
     activity = np.bincount(users[popular[items]], minlength=len(activity))
-    return np.any([top(activity, active & q.members, q.count) for q in quotas], axis=0), popular
+    return np.any([top(activity, active & q.members, q.size) for q in quotas], axis=0), popular

@@ -66,7 +66,7 @@ def why_missing(name: str, settings: Settings, data_dir: Path) -> str:
     folder, form = Path(data_dir) / name, edition(settings)
     others = [str(file) for file in files_in(folder)]
     shown = ", ".join(others[:4]) + (", ..." if len(others) > 4 else "")
-    beside = f" (it holds {shown}, not recognised as such)" if others else ""
+    beside = f" (not taken for it: {shown})" if others else ""
     title = {"amazon": "Amazon", "yelp": "YelpZip", "ratings": "rating"}.get(form, form)
     missing = f"There is no {title} file in {folder}{beside}."
     if form == "yelp":
