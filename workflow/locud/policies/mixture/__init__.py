@@ -1,0 +1,1 @@
+"""Our extension, not the paper's: a robust mixture of linear regressions. See docs/mixture.md."""

@@ -1,0 +1,171 @@
+"""A mixture of regressions, fitted by variational EM, that finds its own number of clusters.
+
+A member of cluster k has theta ~ N(mu_k, within * diag(spread)). Component 0 holds the loners, who
+follow the population's model instead. Centres are written v = (mu - centre) / sd, with sd that of
+the members' prior, so that v ~ N(0, I / within) and a user's log likelihood is
+
+    base + v.offset - v' (I - J) v / 2.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locud.policies.mixture.gaussian import Posterior
+from locud.policies.mixture.population import STEEPEST_FALL
+from locud.policies.mixture.splits import split
+
+MOST_CLUSTERS = 96
+WIDEST_WITHIN = 0.5
+LEAST_MEMBERS = 1.5
+STEPS = 5
+SETTLED = 0.002  # EM stops once the mean user's membership moves by less than this.
+
+
+class Likelihoods(NamedTuple):
+    """All that EM needs to know of the users' samples."""
+
+    members: Posterior  # of each user, as a member of a cluster at v = 0
+    information: np.ndarray  # I - J, upper triangles
+    advantage: np.ndarray  # base, less the log likelihood as a loner
+    within: float
+
+
+class Clusters(NamedTuple):
+    centres: np.ndarray  # the posterior mean of each v
+    covariances: np.ndarray
+    scores: np.ndarray  # expected log likelihood per user and component; the loners' is 0
+    membership: np.ndarray  # probability per user and component
+
+
+def likelihoods(
+    members: Posterior, advantage: np.ndarray, within: float, out: np.ndarray
+) -> Likelihoods:
+    users, dim = members.offset.shape
+    rows, columns = np.triu_indices(dim)
+    np.take(members.covariance.reshape(users, -1), rows * dim + columns, 1, out, "clip")
+    np.subtract(rows == columns, out, out=out)
+    return Likelihoods(members, out, advantage, within)
+
+
+def fit_clusters(data: Likelihoods, membership: np.ndarray, rng: np.random.Generator) -> Clusters:
+    """Start from the last membership, split what looks mixed, and keep what pays for itself."""
+    clusters = em_step(data, membership)
+    labels = clusters.membership.argmax(axis=1)
+    proposal = split(clusters.membership, pulls(data, clusters, labels), MOST_CLUSTERS + 1, rng)
+    if proposal.shape != clusters.membership.shape:
+        clusters = converge(data, proposal)
+    return converge(data, prune(data, clusters), 2)
+
+
+def converge(data: Likelihoods, membership: np.ndarray, steps: int = STEPS) -> Clusters:
+    for _ in range(steps):
+        clusters = em_step(data, membership)
+        moved = np.abs(clusters.membership - membership).sum() / len(membership)
+        membership = clusters.membership
+        if moved < SETTLED:
+            break
+    return clusters
+
+
+def summed_information(data: Likelihoods, weights: np.ndarray) -> np.ndarray:
+    """sum_i weight_ik (I - J_i), for each column k"""
+    dim = data.members.offset.shape[1]
+    rows, columns = np.triu_indices(dim)
+    sums = np.empty((weights.shape[1], dim, dim))
+    sums[:, rows, columns] = sums[:, columns, rows] = weights.T @ data.information
+    return sums
+
+
+def traces(data: Likelihoods, matrices: np.ndarray) -> np.ndarray:
+    """tr((I - J_i) A_k), per user and symmetric matrix"""
+    rows, columns = np.triu_indices(matrices.shape[1])
+    return data.information @ (matrices[:, rows, columns] * np.where(rows == columns, 1, 2)).T
+
+
+def em_step(data: Likelihoods, membership: np.ndarray) -> Clusters:
+    offset, weights = data.members.offset, membership[:, 1:]
+    prior = data.within * np.eye(offset.shape[1])
+    covariances = np.linalg.inv(summed_information(data, weights) + prior)
+    centres = np.matvec(covariances, weights.T @ offset)
+    second_moments = covariances + centres[:, :, None] * centres[:, None, :]
+    scores = np.zeros(membership.shape)
+    scores[:, 1:] = data.advantage[:, None] + offset @ centres.T - traces(data, second_moments) / 2
+    return Clusters(centres, covariances, scores, assign(scores, membership.sum(axis=0))[0])
+
+
+def assign(scores: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Bayes' rule, with the components' shares as the prior. Also the log of each probability."""
+    logs = scores + np.log(sizes + 0.5)
+    logs -= logs.max(axis=1, keepdims=True)
+    odds = np.exp(np.maximum(logs, -60))  # The floor keeps slow subnormal numbers out.
+    sums = odds.sum(axis=1, keepdims=True)
+    return odds / sums, logs - np.log(sums)
+
+
+def prune(data: Likelihoods, clusters: Clusters) -> np.ndarray:
+    """Remove clusters, worst first, while that raises the variational bound on the evidence.
+
+    A cluster earns what its members would lose in their next best components. It costs the
+    Kullback-Leibler divergence of its centre's posterior from the prior.
+    """
+    covariances, dim = data.within * clusters.covariances, clusters.centres.shape[1]
+    lengths = data.within * (clusters.centres**2).sum(axis=1) + np.einsum("kjj->k", covariances)
+    costs = np.append(-np.inf, (lengths - dim - np.linalg.slogdet(covariances)[1]) / 2)
+    scores, membership = clusters.scores, clusters.membership
+    everyone = np.arange(len(scores))
+    while len(costs) > 1:
+        sizes = membership.sum(axis=0)
+        membership, logs = assign(scores, sizes)
+        losses, best = -np.log1p(-np.minimum(membership, 0.5)), logs.argmax(axis=1)
+        logs[everyone, best] = -np.inf
+        second = logs.max(axis=1)
+        losses[everyone, best] = -second - np.log(np.exp(logs - second[:, None]).sum(axis=1))
+        shares = (sizes + 0.5) / (sizes + 0.5).sum()
+        worth = losses.sum(axis=0) + len(scores) * np.log1p(-shares) - costs
+        worth[1:][sizes[1:] < LEAST_MEMBERS] = -np.inf
+        if worth.min() > 0:
+            break
+        stay = np.arange(len(costs)) != worth.argmin()
+        scores, costs = scores[:, stay], costs[stay]
+        membership = assign(scores, sizes[stay])[0]
+    return membership
+
+
+def gradients(data: Likelihoods, centres: np.ndarray) -> np.ndarray:
+    """Of each user's log likelihood, at that user's row of `centres`."""
+    return data.members.offset - centres + np.matvec(data.members.covariance, centres)
+
+
+def pulls(data: Likelihoods, clusters: Clusters, labels: np.ndarray) -> np.ndarray:
+    """Each user's gradient at its centre, whitened: unit covariance if the cluster is right."""
+    dim = clusters.centres.shape[1]
+    pull = gradients(data, np.vstack([np.zeros(dim), clusters.centres])[labels])
+    chosen = labels[:, None] == np.arange(len(clusters.centres) + 1)
+    for inside, information in zip(chosen.T, summed_information(data, 1.0 * chosen), strict=True):
+        if inside.any():
+            steadied = information + (1e-3 * np.trace(information) / dim + 1e-12) * np.eye(dim)
+            root = np.linalg.cholesky(steadied / inside.sum())
+            pull[inside] = np.linalg.solve(root, pull[inside].T).T
+    return pull
+
+
+def learn_within(data: Likelihoods, clusters: Clusters) -> float:
+    """One step of Fisher scoring for the share of the spread that is within clusters."""
+    weights = clusters.membership[:, 1:]
+    inside = weights.sum(axis=1)
+    if inside.sum() < LEAST_MEMBERS:
+        return WIDEST_WITHIN / 2
+    users, dim = data.members.offset.shape
+    diagonal = data.information[:, np.equal(*np.triu_indices(dim))]
+    used = diagonal.sum(axis=1)
+    squares = 2 * np.vecdot(data.information, data.information) - np.vecdot(diagonal, diagonal)
+    moved = (data.members.covariance.reshape(-1, dim) @ clusters.centres.T).reshape(users, dim, -1)
+    moved += data.members.offset[:, :, None]
+    moved -= clusters.centres.T
+    # Fitting the centres has already taken this much out of the gradients.
+    taken = traces(data, clusters.covariances) * (squares / np.maximum(used, 1e-12))[:, None]
+    score = (weights * (np.einsum("ijk,ijk->ik", moved, moved) + taken)).sum() - inside @ used
+    fisher = inside @ squares + 2
+    growth = max(1 + score / fisher, np.sqrt(2 / fisher), STEEPEST_FALL)
+    return float(np.clip(data.within * growth, 1e-8, WIDEST_WITHIN))
