@@ -96,7 +96,8 @@ def simulate(
     elif isinstance(policy, type):
         raise LocudError(f"Pass an object, such as {policy.__name__}(items, users), not the class.")
     elif isinstance(policy, Policy) and (
-        policy.users != len(instance.preferences) or policy.items.shape != instance.items.shape
+        policy.users != len(instance.preferences)
+        or not np.array_equal(policy.items, instance.items)
     ):
         raise LocudError("The policy was made for other users or items than the instance has.")
     # One thread: matrices this small gain nothing from more, and sums keep one order.

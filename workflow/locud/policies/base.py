@@ -16,7 +16,10 @@ class Policy(ABC):
 
     def select(self, user: int, slate: Any) -> int:
         """Choose one of the item indices in `slate` for the user."""
-        offered = np.asarray(slate)
+        try:
+            offered = np.asarray(slate)
+        except ValueError:
+            offered = np.empty(0)
         if offered.ndim != 1 or offered.size == 0 or offered.dtype.kind not in "iu":
             raise LocudError(f"A slate must be a non-empty list of item indices, not {slate!r}.")
         if offered.min() < 0 or offered.max() >= len(self.items):

@@ -1,9 +1,6 @@
 """CLUB, and RCLUB-WCU (the paper's Algorithm 1), which adds robust weights and an offset.
 
 Pools 0 to u - 1 are the users' own; later ones belong to connected components.
-
-Shortcut, sums per item: a pool's M and b follow from its sums of w and of w r per item, so a round
-adds two numbers instead of a matrix, and matrices are built only at splits and by detectors.
 """
 
 from typing import NamedTuple
@@ -22,7 +19,6 @@ from locud.policies.ridge import (
     Pools,
     absorb,
     add_sample,
-    add_sums,
     choose,
     confidence,
     distance,
@@ -30,11 +26,11 @@ from locud.policies.ridge import (
     expect,
     make_pools,
     pool_bytes,
-    record,
     refit,
     robust_weight,
 )
 from locud.policies.screen import Screen, make_screen, move, screen_bytes, suspects
+from locud.policies.sums import record, sum_again, take_out
 
 FEW_NEIGHBOURS = 16  # Comparing with this many is quicker than screening them.
 
@@ -176,10 +172,9 @@ def split(pools: Pools, state: State, rules: Rules, leavers: np.ndarray) -> None
     for user in leavers:
         state.pool_of[user] = new
         samples += pools.samples[user]
-        add_sums(state.sums[old], state.sums[user], -1.0)
-        if not alone:
-            add_sums(state.sums[new], state.sums[user], 1.0)
     if not alone:
         state.next_pool[0] += 1
+        sum_again(state.sums, new, state.pool_of)
         refit(pools, new, state.sums[new], samples)
+    take_out(state.sums, old, new, state.pool_of)
     refit(pools, old, state.sums[old], pools.samples[old] - samples)

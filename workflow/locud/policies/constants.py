@@ -27,8 +27,8 @@ class Constants:
     def __post_init__(self) -> None:
         if self.beta != "growing":
             real_number("beta", self.beta, 0)
-        for name in ("ridge", "alpha", "occud_factor"):
-            if (value := getattr(self, name)) is not None and real_number(name, value) <= 0:
+        for name in ("ridge", "occud_factor", *([] if self.alpha is None else ["alpha"])):
+            if real_number(name, value := getattr(self, name)) <= 0:
                 raise LocudError(f"{name} must be above 0, not {value!r}.")
         real_number("alpha1", self.alpha1, 0)
         real_number("offset", self.offset, 0)

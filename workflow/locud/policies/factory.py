@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from locud.errors import LocudError, unknown, whole_number
+from locud.errors import LocudError, real_number, unknown, whole_number
 from locud.policies.base import Policy
 from locud.policies.protocols import PROTOCOLS, resolve
 from locud.policies.registry import POLICIES
@@ -32,6 +32,8 @@ def make_policy(
     entry = POLICIES[name]
     items, users = as_vectors("items", items), whole_number("users", users, 1)
     rounds = None if rounds is None else whole_number("rounds", rounds, 1)
+    if corruption not in (None, "unknown"):
+        corruption = real_number("corruption", corruption, 0)
     cls = getattr(import_module(entry.module), entry.cls)
     if not entry.searched:
         if constants:

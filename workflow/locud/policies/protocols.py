@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from locud.errors import LocudError, real_number, unknown
+from locud.errors import LocudError, unknown
 from locud.policies.constants import Constants
 from locud.policies.registry import POLICIES, constant_names
 
@@ -40,7 +40,7 @@ def resolve(
             )
         if corruption == "unknown":
             return math.sqrt(horizon())
-        return max(1.0, real_number("corruption", corruption, 0))
+        return max(1.0, float(corruption))
 
     if protocol is None:
         values = DEFAULTS

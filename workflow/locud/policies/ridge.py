@@ -211,19 +211,6 @@ def refit(pools: Pools, pool: int, sums: np.ndarray, samples: int) -> None:
 
 
 @inlined
-def record(sums: np.ndarray, weight: float, reward: float) -> None:
-    sums[0] += weight
-    sums[1] += weight * reward
-
-
-@inner
-def add_sums(target: np.ndarray, source: np.ndarray, sign: float) -> None:
-    for item in range(len(target)):
-        target[item, 0] += sign * source[item, 0]
-        target[item, 1] += sign * source[item, 1]
-
-
-@inlined
 def expect(pools: Pools, pool: int, slate: np.ndarray) -> None:
     """Start fetching what the next round's choice will read."""
     for at in range(0, pools.theta.shape[1], DOUBLES):

@@ -19,17 +19,16 @@ from locud.policies.ridge import (
     Exploration,
     Pools,
     add_sample,
-    add_sums,
     choose,
     confidence,
     distance,
     expect,
     make_pools,
     pool_bytes,
-    record,
     refit,
 )
 from locud.policies.screen import Screen, make_screen, move, screen_bytes, suspects
+from locud.policies.sums import add_sums, record, sum_again, take_out
 
 
 class State(NamedTuple):
@@ -175,7 +174,7 @@ def leave(pools: Pools, state: State, screen: Screen, user: int) -> None:
     add(state.mergeable, new)
     set_pivot(pools, state, new)
     state.size[old] -= 1
-    add_sums(state.sums[pool], state.sums[user], -1.0)
+    take_out(state.sums, pool, user, state.pool_of)
     refit(pools, pool, state.sums[pool], pools.samples[pool] - pools.samples[user])
     show(pools, state, screen, old)
 
@@ -207,14 +206,14 @@ def merge(pools: Pools, state: State, served: int, partner: int) -> None:
     users = len(state.cluster_of)
     pool = users + kept
     samples = pools.samples[state.pool[kept]] + pools.samples[state.pool[gone]]
-    if state.pool[kept] != pool:
-        add_sums(state.sums[pool], state.sums[pool], -1.0)  # Clear what an earlier cluster left.
-        add_sums(state.sums[pool], state.sums[state.pool[kept]], 1.0)
-    add_sums(state.sums[pool], state.sums[state.pool[gone]], 1.0)
-    refit(pools, pool, state.sums[pool], samples)
     for user in range(users):
         if state.cluster_of[user] == kept or state.cluster_of[user] == gone:
             state.cluster_of[user], state.pool_of[user] = kept, pool
+    if state.pool[kept] == pool:
+        add_sums(state.sums[pool], state.sums[state.pool[gone]], 1.0)
+    else:
+        sum_again(state.sums, pool, state.pool_of)
+    refit(pools, pool, state.sums[pool], samples)
     state.pool[kept] = pool
     state.size[kept] += state.size[gone]
     state.size[gone] = 0

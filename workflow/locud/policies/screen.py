@@ -9,6 +9,7 @@ moved since. By the triangle inequality, a pair whose margin exceeds its two dri
 sides. Margins are in single precision, less their rounding error; callers confirm in double.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,6 @@ from locud.policies.lanes import (
 )
 from locud.policies.ridge import distance
 
-MOVES_PER_BALL = 12  # Between two freezes. It sets the speed only.
 ROUNDING = 2.0**-22
 UNDERFLOW = 1e-18
 
@@ -44,7 +44,7 @@ class Screen(NamedTuple):
     drift: np.ndarray
     margins: np.ndarray
     measured: np.ndarray  # Whether a ball's row of margins belongs to the present anchors.
-    moves_left: np.ndarray
+    clock: np.ndarray  # The moves so far, and the move at which to freeze next.
     side: float  # +1 looks for pairs that are apart, -1 for pairs that overlap.
 
 
@@ -59,7 +59,7 @@ def make_screen(balls: int, dim: int, side: float) -> Screen:
         drift=aligned_zeros((slots,), np.float32),
         margins=aligned_zeros((balls, slots), np.float32),
         measured=np.zeros(balls, bool),
-        moves_left=np.array([balls]),
+        clock=np.array([0, balls]),
         side=side,
     )
 
@@ -75,8 +75,8 @@ def move(screen: Screen, ball: int, centre: np.ndarray, radius: float) -> None:
     screen.radii[ball] = radius
     drift = distance(centre, screen.anchors[ball]) + abs(radius - screen.anchor_radii[ball])
     screen.drift[ball] = drift * (1 + 2 * ROUNDING)
-    screen.moves_left[0] -= 1
-    if screen.moves_left[0] == 0:
+    screen.clock[0] += 1
+    if screen.clock[0] == screen.clock[1]:
         freeze(screen)
 
 
@@ -92,7 +92,8 @@ def freeze(screen: Screen) -> None:
         drift += abs(screen.radii[ball] - screen.anchor_radii[ball])
         screen.drift[ball] = drift * (1 + 2 * ROUNDING)
         screen.measured[ball] = False
-    screen.moves_left[0] = MOVES_PER_BALL * len(screen.radii)
+    # Estimates settle as samples come in, so freezes grow rarer. This sets the speed only.
+    screen.clock[1] += int(math.sqrt(screen.clock[0] * len(screen.radii))) + len(screen.radii)
 
 
 @inner
