@@ -47,6 +47,9 @@ def kernel(function: Function) -> Function:
         compiled: Any = numba.njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)(function)
     finally:
         config.CACHE_DIR = before
+    # Before loading, Numba would set up its whole compiler, which is half of a job's start-up time.
+    # Code that uses none of its runtime does not need that.
+    compiled._cache.load_overload = compiled._cache._load_overload
     compiled.compile = one_job_at_a_time(compiled.compile, folder / f"{function.__name__}.lock")
     return compiled
 

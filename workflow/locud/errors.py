@@ -1,7 +1,9 @@
 """The error for bad input, and the checks that most callers share."""
 
 import math
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
@@ -35,3 +37,12 @@ def real_number(name: str, value: Any, least: float = -math.inf, most: float = m
             f"{name} must be a finite number{span if least > -math.inf else ''}, not {value!r}."
         )
     return float(value)
+
+
+@contextmanager
+def exit_on_bad_input() -> Iterator[None]:
+    """End the program with the message alone, and no traceback."""
+    try:
+        yield
+    except LocudError as error:
+        sys.exit(f"Error: {error}")

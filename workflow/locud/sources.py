@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
-IMPORT = re.compile(r"^\s*from (locud[\w.]*) import (\w+)", re.MULTILINE)
+IMPORT = re.compile(r"^\s*from (locud[\w.]*) import \(?\s*(\w+)", re.MULTILINE)
 
 # Plumbing that cannot change a result, so that editing it reruns nothing.
 UNTRACKED = {

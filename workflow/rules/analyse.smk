@@ -1,0 +1,59 @@
+from locud.analysis.names import TABLES
+
+
+rule stamp:
+    """Say what an analysis step is made from; see study/stamps.py."""
+    output:
+        f"{FOLDER}/stamps/{{step}}/{{digest}}.json",
+    log:
+        f"{FOLDER}/logs/stamps/{{step}}/{{digest}}.log",
+    conda:
+        ENVIRONMENT
+    localrule: True
+    params:
+        content=lambda wildcards: settled().manifest if wildcards.step == "tables" else {},
+    script:
+        "../scripts/stamp.py"
+
+
+rule tables:
+    """Read every run, and write the tables and the verdicts."""
+    input:
+        manifest=stamp_of("tables"),
+        results=lambda wildcards: results_named_in(settled().manifest),
+        paper=ancient(PAPER),
+    output:
+        expand(f"{FOLDER}/tables/{{table}}.csv", table=TABLES),
+    log:
+        f"{FOLDER}/logs/tables.log",
+    conda:
+        ENVIRONMENT
+    localrule: True
+    params:
+        folder=lambda wildcards: f"{FOLDER}/tables",
+    shell:
+        "{JOB} analyse tables {input.manifest:q} {input.paper:q} {params.folder:q}"
+        " 2>&1 | tee {log:q}"
+
+
+rule figures:
+    """Draw every figure from the tables."""
+    input:
+        tables=rules.tables.output,
+        stamp=stamp_of("figures"),
+    output:
+        report(
+            directory(f"{FOLDER}/figures"),
+            patterns=["{figure}.png"],
+            caption="../report/figure.rst",
+            category="Figures",
+        ),
+    log:
+        f"{FOLDER}/logs/figures.log",
+    conda:
+        ENVIRONMENT
+    localrule: True
+    params:
+        tables=lambda wildcards: f"{FOLDER}/tables",
+    shell:
+        "{JOB} analyse figures {params.tables:q} {output:q} 2>&1 | tee {log:q}"

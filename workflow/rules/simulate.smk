@@ -1,0 +1,20 @@
+RUN = job_rule("runs")
+
+
+rule simulate:
+    """One run: a data set, setting, protocol, policy and seed."""
+    input:
+        RUN.inputs,
+    output:
+        RUN.output,
+    log:
+        RUN.log,
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=RUN.memory,
+        runtime=RUN.minutes,
+    params:
+        order=RUN.order,
+    shell:
+        "{JOB} make {params.order:q} {output:q} 2>&1 | tee {log:q}"
