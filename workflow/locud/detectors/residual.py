@@ -51,7 +51,7 @@ def standard_residuals(history: History, population: Population, rows: slice) ->
     """
     present = filled(history)
     # Someone the policy mostly disbelieves may only be unusual: fit all that they said.
-    doubted = 2 * history.trusted.sum(axis=1) < held(history)
+    doubted = 2 * history.trusted.sum(axis=1) <= held(history)
     history.trusted[doubted] = present[doubted]
     settle(history)
 

@@ -20,20 +20,26 @@ def set_posteriors(pools: Pools, centre: np.ndarray, users: Posterior, noise: fl
 
 
 def set_beliefs(
-    pools: Pools, population: Population, loners: Posterior, members: Posterior, fit: Clusters
+    pools: Pools,
+    population: Population,
+    loners: Posterior,
+    clustered: tuple[Posterior, Clusters] | None = None,
 ) -> None:
     """One Gaussian per user, with the mean and covariance of the mixture's posterior."""
-    alone, noise, dim = fit.membership[:, 0], population.noise, len(population.centre)
+    noise, dim = population.noise, len(population.centre)
+    alone = clustered[1].membership[:, 0] if clustered else np.ones(len(loners.sd))
     alone = np.where(alone < NEGLIGIBLE, 0, np.where(alone > 1 - NEGLIGIBLE, 1, alone))
     loner_means, member_means = loners.sd * loners.offset, np.zeros(loners.sd.shape)
     pools.inverse[:] = 0
     for users in chunks(alone > 0):
         scales = np.sqrt(alone[users, None]) * loners.sd[users] / noise
         add_inverses(pools, users, as_loner(population, loners, users), scales)
-    for users in chunks(alone < 1):
-        member_means[users], covariances = as_member(members, fit, users)
-        scales = np.sqrt(1 - alone[users, None]) * members.sd[users] / noise
-        add_inverses(pools, users, covariances, scales)
+    if clustered:
+        members, fit = clustered
+        for users in chunks(alone < 1):
+            member_means[users], covariances = as_member(members, fit, users)
+            scales = np.sqrt(1 - alone[users, None]) * members.sd[users] / noise
+            add_inverses(pools, users, covariances, scales)
 
     gaps = np.zeros(pools.theta.shape)
     gaps[:, :dim] = loner_means - member_means

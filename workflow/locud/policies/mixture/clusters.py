@@ -2,7 +2,7 @@
 
 A member of cluster k has theta ~ N(mu_k, within * diag(spread)). Component 0 holds the loners, who
 follow the population's model instead. Centres are written v = (mu - centre) / sd, with sd that of
-the members' prior, so that v ~ N(0, I / within) and a user's log likelihood is
+the members' prior, so that v is about N(0, I / within) and a user's log likelihood is
 
     base + v.offset - v' (I - J) v / 2.
 """
@@ -18,7 +18,7 @@ from locud.policies.mixture.splits import split
 MOST_CLUSTERS = 96
 WIDEST_WITHIN = 0.5
 LEAST_MEMBERS = 1.5
-STEPS = 5
+STEPS = 9
 SETTLED = 0.002  # EM stops once the mean user's membership moves by less than this.
 
 
@@ -29,6 +29,7 @@ class Likelihoods(NamedTuple):
     information: np.ndarray  # I - J, upper triangles
     advantage: np.ndarray  # base, less the log likelihood as a loner
     within: float
+    prior: np.ndarray  # the precision of v
 
 
 class Clusters(NamedTuple):
@@ -39,13 +40,15 @@ class Clusters(NamedTuple):
 
 
 def likelihoods(
-    members: Posterior, advantage: np.ndarray, within: float, out: np.ndarray
+    members: Posterior, advantage: np.ndarray, within: float, doubt: np.ndarray, out: np.ndarray
 ) -> Likelihoods:
+    """`doubt` is the covariance of the population's centre. `out` receives I - J."""
     users, dim = members.offset.shape
     rows, columns = np.triu_indices(dim)
     np.take(members.covariance.reshape(users, -1), rows * dim + columns, 1, out, "clip")
     np.subtract(rows == columns, out, out=out)
-    return Likelihoods(members, out, advantage, within)
+    prior = np.linalg.inv(np.eye(dim) / within + doubt / np.outer(members.sd[0], members.sd[0]))
+    return Likelihoods(members, out, advantage, within, prior)
 
 
 def fit_clusters(data: Likelihoods, membership: np.ndarray, rng: np.random.Generator) -> Clusters:
@@ -85,8 +88,7 @@ def traces(data: Likelihoods, matrices: np.ndarray) -> np.ndarray:
 
 def em_step(data: Likelihoods, membership: np.ndarray) -> Clusters:
     offset, weights = data.members.offset, membership[:, 1:]
-    prior = data.within * np.eye(offset.shape[1])
-    covariances = np.linalg.inv(summed_information(data, weights) + prior)
+    covariances = np.linalg.inv(summed_information(data, weights) + data.prior)
     centres = np.matvec(covariances, weights.T @ offset)
     second_moments = covariances + centres[:, :, None] * centres[:, None, :]
     scores = np.zeros(membership.shape)
@@ -109,8 +111,10 @@ def prune(data: Likelihoods, clusters: Clusters) -> np.ndarray:
     A cluster earns what its members would lose in their next best components. It costs the
     Kullback-Leibler divergence of its centre's posterior from the prior.
     """
-    covariances, dim = data.within * clusters.covariances, clusters.centres.shape[1]
-    lengths = data.within * (clusters.centres**2).sum(axis=1) + np.einsum("kjj->k", covariances)
+    covariances, dim = data.prior @ clusters.covariances, clusters.centres.shape[1]
+    lengths = np.vecdot(clusters.centres @ data.prior, clusters.centres) + np.einsum(
+        "kjj->k", covariances
+    )
     costs = np.append(-np.inf, (lengths - dim - np.linalg.slogdet(covariances)[1]) / 2)
     scores, membership = clusters.scores, clusters.membership
     everyone = np.arange(len(scores))
@@ -151,21 +155,32 @@ def pulls(data: Likelihoods, clusters: Clusters, labels: np.ndarray) -> np.ndarr
 
 
 def learn_within(data: Likelihoods, clusters: Clusters) -> float:
-    """One step of Fisher scoring for the share of the spread that is within clusters."""
+    """One step of weighted Fisher scoring for the share of the spread that is within clusters.
+
+    Chosen items are alike, so one direction is seen far better than the rest, and it says least
+    about which item is best. Such directions are weighted down to count like the others.
+    """
     weights = clusters.membership[:, 1:]
-    inside = weights.sum(axis=1)
-    if inside.sum() < LEAST_MEMBERS:
+    if weights.sum() < LEAST_MEMBERS:
         return WIDEST_WITHIN / 2
     users, dim = data.members.offset.shape
+    moved = (clusters.centres @ data.members.covariance.reshape(-1, dim).T).reshape(-1, users, dim)
+    moved += data.members.offset
+    moved -= clusters.centres[:, None]  # the gradient of each user at each centre
+    scatter = (moved * weights.T[:, :, None]).mT @ moved
+
+    # Per cluster and principal direction: the sums of I - J, of its square, and of gradient^2.
+    seen, directions = np.linalg.eigh(summed_information(data, weights))
+    seen, sizes = np.maximum(seen, 1e-30), weights.sum(axis=0)[:, None] + 1e-9
     diagonal = data.information[:, np.equal(*np.triu_indices(dim))]
-    used = diagonal.sum(axis=1)
-    squares = 2 * np.vecdot(data.information, data.information) - np.vecdot(diagonal, diagonal)
-    moved = (data.members.covariance.reshape(-1, dim) @ clusters.centres.T).reshape(users, dim, -1)
-    moved += data.members.offset[:, :, None]
-    moved -= clusters.centres.T
-    # Fitting the centres has already taken this much out of the gradients.
-    taken = traces(data, clusters.covariances) * (squares / np.maximum(used, 1e-12))[:, None]
-    score = (weights * (np.einsum("ijk,ijk->ik", moved, moved) + taken)).sum() - inside @ used
-    fisher = inside @ squares + 2
-    growth = max(1 + score / fisher, np.sqrt(2 / fisher), STEEPEST_FALL)
+    norms = 2 * np.vecdot(data.information, data.information) - np.vecdot(diagonal, diagonal)
+    uneven = np.maximum(norms @ weights - (seen**2 / sizes).sum(axis=1), 0)
+    squares = seen**2 / sizes + seen * (uneven / seen.sum(axis=1))[:, None]
+    observed = np.vecdot(directions, scatter @ directions, axis=1)
+    expected = seen - squares / (seen + data.within)  # Fitting the centres takes some away.
+
+    counts = np.minimum(2 * np.quantile(seen, 0.25, axis=1, keepdims=True) / seen, 1) ** 2
+    fisher = (counts * squares).sum() + 2
+    growth = 1 + (counts * (observed - expected)).sum() / fisher
+    growth = max(growth, np.sqrt(2 / fisher), STEEPEST_FALL)
     return float(np.clip(data.within * growth, 1e-8, WIDEST_WITHIN))

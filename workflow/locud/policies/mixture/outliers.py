@@ -45,6 +45,27 @@ def judge(
     return overturned
 
 
+def second_guess(history: History, fits: Pools, noise: float, veterans: bool) -> None:
+    """Set aside samples of users whose mean reward over all items is far from the others'.
+
+    Lies that were once believed support each other, and steer the policy away from the items that
+    would expose them. Out of the fit they must convince the next `judge` anew, which honest samples
+    do. A newcomer loses all samples; with `veterans`, the others lose their older half.
+    """
+    levels = fits.theta @ fits.items.mean(axis=0)
+    gaps = np.abs(levels - np.median(levels))
+    window = history.items.shape[1]
+    for user in np.flatnonzero(gaps > max(MEDIAN_CUT * np.median(gaps), noise / 2)):
+        served = history.served[user]
+        if served < PATIENCE:
+            history.trusted[user] = False
+        elif veterans:
+            kept = min(served, window) // 2
+            history.trusted[user, np.arange(max(served - window, 0), served - kept) % window] = (
+                False
+            )
+
+
 @inlined
 def surprise(
     history: History, fits: Pools, user: int, slot: int, counted: bool, noise: float, doubt: float

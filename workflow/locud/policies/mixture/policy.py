@@ -7,13 +7,14 @@ from locud.policies.base import Policy
 from locud.policies.mixture.beliefs import set_beliefs, set_posteriors
 from locud.policies.mixture.clusters import (
     WIDEST_WITHIN,
+    Likelihoods,
     fit_clusters,
     learn_within,
     likelihoods,
 )
-from locud.policies.mixture.gaussian import log_evidence, regress
+from locud.policies.mixture.gaussian import Posterior, log_evidence, regress
 from locud.policies.mixture.history import make_history, settle, window_length
-from locud.policies.mixture.outliers import judge, screen_by_median
+from locud.policies.mixture.outliers import judge, screen_by_median, second_guess
 from locud.policies.mixture.population import (
     first_guess,
     fit_users,
@@ -23,9 +24,8 @@ from locud.policies.mixture.population import (
 from locud.policies.mixture.rounds import choose_one, learn_one, play
 from locud.policies.ridge import Exploration, make_pools, pool_bytes
 
-OPTIMISM = 1.0  # posterior standard deviations added to each item's mean
+OPTIMISM = 1.5  # posterior standard deviations added to each item's mean
 FIRST_REFIT = 16
-GROWTH = 1.2
 
 
 class Mixture(Policy):
@@ -44,8 +44,8 @@ class Mixture(Policy):
         self._membership, self._within = np.ones((users, 1)), WIDEST_WITHIN / 2
         self._beliefs = make_pools(features, users, 1.0, users)  # what users are served by
         self._fits = make_pools(features, users, 1.0, 0)  # what samples are judged by
-        self._noise = 1.0  # the sigma that both were made with
-        self._next_refit = FIRST_REFIT
+        self._noise = 0.0  # the sigma that both were made with; at 0 no sample is believed
+        self._refits, self._next_refit = 0, FIRST_REFIT
         self._covariances = np.empty((2, users, dim, dim))
         self._triangles = np.empty((users, dim * (dim + 1) // 2))
 
@@ -81,11 +81,15 @@ class Mixture(Policy):
 
     def _advance(self, rounds: int) -> None:
         self.rounds += rounds
-        if self.rounds == self._next_refit:
-            warming_up = self.rounds < max(2 * self.users, 4 * self.history.features.shape[1])
-            self._review(warming_up or self.rounds == FIRST_REFIT)
-            self._refit()
-            self._next_refit = int(self.rounds * (2 if warming_up else GROWTH))
+        if self.rounds < self._next_refit:
+            return
+        dim = self.history.features.shape[1]
+        warming_up = self._refits == 0 or self.rounds < max(2 * self.users, 4 * dim)
+        self._review(warming_up)
+        self._refit(warming_up)
+        self._refits += 1
+        growth = 2 if warming_up else 1.2 if self.rounds < 2 * dim * self.users else 1.4
+        self._next_refit = int(self.rounds * growth)
 
     def _review(self, warming_up: bool) -> None:
         """Decide anew which samples to trust."""
@@ -94,32 +98,42 @@ class Mixture(Policy):
             screen_by_median(history)
         else:
             doubt = np.vecdot(history.features @ population.centre_covariance, history.features)
-            overturned = judge(
-                history, self._fits, self._beliefs, self._noise, doubt / self._noise**2
-            )
+            doubt /= self._noise**2
+            overturned = judge(history, self._fits, self._beliefs, self._noise, doubt)
             population.oddness[overturned] = widest_oddness(population, history)
+            second_guess(history, self._fits, self._noise, veterans=self._refits % 4 == 0)
         settle(history)
-        if self.rounds == FIRST_REFIT:
+        if self._refits == 0:
             self.population = first_guess(history)
 
-    def _refit(self) -> None:
+    def _refit(self, warming_up: bool) -> None:
         """Fit the population, then the clusters, and give each user a new belief."""
         history, population = self.history, self.population
         loners = fit_users(population, history, self._covariances[0])
-        centre, noise = population.centre, population.noise
-        set_posteriors(self._fits, centre, loners, noise)
+        self._noise = float(population.noise)
+        set_posteriors(self._fits, population.centre, loners, self._noise)
+        if warming_up:
+            set_beliefs(self._beliefs, population, loners)
+        else:
+            data = self._likelihoods(loners)
+            fit = fit_clusters(data, self._membership, np.random.default_rng(self.rounds))
+            set_beliefs(self._beliefs, population, loners, (data.members, fit))
+            self._membership, self._within = fit.membership, learn_within(data, fit)
+        learn_variances(population, history, loners)
 
-        sd = np.sqrt(self._within * np.maximum(population.spread, np.median(population.spread)))
+    def _likelihoods(self, loners: Posterior) -> Likelihoods:
+        history, population = self.history, self.population
+        centre, noise = population.centre, population.noise
+        # Once users are served by cluster, the items they get hint at their taste. The population's
+        # model does not know that and finds too little spread, so the beliefs set a floor.
+        apart = np.mean((self._beliefs.theta[:, : len(centre)] - centre) ** 2)
+        spread = np.maximum(population.spread, max(np.median(population.spread), apart))
+        sd = np.sqrt(self._within * spread)
         members = regress(history, centre, sd, noise, self._covariances[1])
         advantage = log_evidence(history, members, centre, noise)
         advantage -= log_evidence(history, loners, centre, noise)
-        data = likelihoods(members, advantage, self._within, self._triangles)
-        fit = fit_clusters(data, self._membership, np.random.default_rng(self.rounds))
-        set_beliefs(self._beliefs, population, loners, members, fit)
-
-        self._noise, self._membership = float(noise), fit.membership
-        self._within = learn_within(data, fit)
-        learn_variances(population, history, loners)
+        doubt = population.centre_covariance
+        return likelihoods(members, advantage, self._within, doubt, self._triangles)
 
 
 def principal_coordinates(items: np.ndarray) -> np.ndarray:
