@@ -9,49 +9,61 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numba
 from llvmlite.binding import get_host_cpu_name
+from numba.core.caching import UserProvidedCacheLocator
 
+from locud.files import sha256
 from locud.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without its runtime, Numba counts no references, which would cost more than a round's arithmetic.
 # The price is that a kernel cannot allocate: it works in arrays that it is given.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+jit: Any = partial(numba.njit, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**wrappers, **OPTIONS)(function))
+    return jit(no_cpython_wrapper=True)(function)
 
 
 def inlined(function: Function) -> Function:
     """As `inner`, for the round's own steps, where a call would cost as much as the work."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=True, **wrappers, **OPTIONS)(function))
+    return jit(no_cpython_wrapper=True, forceinline=True)(function)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, once per version of its sources and kind of CPU."""
-    name = f"{source_digest(function.__module__)}-{numba.__version__}-{get_host_cpu_name()}"
-    folder = cache_root() / name
     config: Any = numba.config
-    before, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    before, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}.ByContent"
     try:
-        compiled: Any = numba.njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+        compiled = jit(cache=True)(function)
     finally:
-        config.CACHE_DIR = before
+        config.CACHE_LOCATOR_CLASSES = before
     # Before loading, Numba would set up its whole compiler, which is half of a job's start-up time.
     # Code that uses none of its runtime does not need that.
     compiled._cache.load_overload = compiled._cache._load_overload
-    compiled.compile = one_job_at_a_time(compiled.compile, folder / f"{function.__name__}.lock")
+    lock = Path(compiled.stats.cache_path) / f"{function.__name__}.lock"
+    compiled.compile = one_job_at_a_time(compiled.compile, lock)
     return compiled
+
+
+class ByContent(UserProvidedCacheLocator):
+    """Tells Numba where a kernel's code is kept. Copies of the same sources share it."""
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "ByContent":
+        locator = cls(function, file)
+        sources = f"{source_digest(function.__module__)}-{sha256(Path(__file__))[:8]}"
+        name = f"{sources}-{numba.__version__}-{get_host_cpu_name()}"
+        locator._cache_path = str(cache_root() / name)
+        locator.ensure_cache_path()
+        return locator
 
 
 @cache

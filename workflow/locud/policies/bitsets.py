@@ -41,7 +41,7 @@ def overlap(left: np.ndarray, right: np.ndarray) -> bool:
 def append_members(out: np.ndarray, count: int, word: int, bits: int) -> int:
     """Append the members in one word to `out[:count]`, and return the new count."""
     while bits:
-        out[count] = word * WORD + trailing_zeros(bits)
+        out[count] = word * WORD + trailing_zeros(bits)  # type: ignore[call-arg]
         count += 1
         bits &= bits - 1
     return count

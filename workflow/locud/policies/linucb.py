@@ -39,11 +39,13 @@ class GivenClusters(RidgePolicy):
 
 class Shared(GivenClusters):
     def __init__(self, items: np.ndarray, users: int, constants: Constants) -> None:
+        require_memory(32 * users, f"A policy for {users:,} users")
         super().__init__(items, users, constants, np.zeros(users, np.int64))
 
 
 class Individual(GivenClusters):
     def __init__(self, items: np.ndarray, users: int, constants: Constants) -> None:
+        require_memory(users * pool_bytes(items), f"A policy for {users:,} users")
         super().__init__(items, users, constants, np.arange(users))
 
 
