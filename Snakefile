@@ -1,5 +1,6 @@
-"""The locud study: from rating files to a verdict on each of the paper's claims."""
+# The locud study: from rating files to a verdict on each of the paper's claims.
 
+import os
 import sys
 from pathlib import Path
 
@@ -7,11 +8,17 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 ROOT = Path(workflow.basedir)
-sys.path.insert(0, str(ROOT / "workflow"))
 
+# This process and its jobs use the package beside this file, installed or not.
+sys.path.insert(0, str(ROOT / "workflow"))
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")]))
+
+from locud.errors import exit_on_bad_input
 from locud.study.config import check_config
 from locud.study.overview import Study
-from locud.errors import exit_on_bad_input
+from locud.study.slurm import mend_job_arrays
+
+mend_job_arrays(workflow.executor_settings)
 
 
 configfile: ROOT / "config" / "config.yaml"
@@ -20,11 +27,9 @@ configfile: ROOT / "config" / "config.yaml"
 report: "workflow/report/workflow.rst"
 
 
+TARGETS = set(map(str, workflow.dag_settings.targets if workflow.dag_settings else ()))
 with exit_on_bad_input():
-    study = Study(
-        check_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml"),
-        workflow.dag_settings.targets if workflow.dag_settings else (),
-    )
+    study = Study(check_config(config, ROOT / "workflow/schemas/config.schema.yaml"), TARGETS)
 
 
 include: "workflow/rules/common.smk"

@@ -1,9 +1,11 @@
+import fcntl
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+from projects import ROOT, Project
 
 
 @pytest.fixture(scope="session")
@@ -13,3 +15,29 @@ def real_data():
     if not all((folder / name).is_dir() for name in ("movielens", "amazon", "yelp")):
         pytest.skip("needs the three real rating files: set LOCUD_TEST_DATA to their folder")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory, worker_id):
+    """A tiny study that has run to its end, once for all test processes. Leave it as it is."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
+    project = Project(shared / "finished study")
+    with (shared / "finished.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not project.folder.exists():
+            Project.create(project.folder).run()
+    assert (project.results / "report.html").exists()
+    return project
+
+
+@pytest.fixture
+def project(finished, tmp_path):
+    """A copy of the finished study."""
+    return Project(shutil.copytree(finished.folder, tmp_path / "project"))
+
+
+@pytest.fixture
+def fresh(tmp_path):
+    """The same project before its first run."""
+    return Project.create(tmp_path / "project")

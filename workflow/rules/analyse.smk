@@ -1,4 +1,5 @@
 from locud.analysis.names import TABLES
+from locud.study.stamps import is_analysis, results_named_in
 
 
 rule stamp:
@@ -7,13 +8,23 @@ rule stamp:
         f"{FOLDER}/stamps/{{step}}/{{digest}}.json",
     log:
         f"{FOLDER}/logs/stamps/{{step}}/{{digest}}.log",
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
     params:
         content=lambda wildcards: settled().manifest if wildcards.step == "tables" else {},
     script:
         "../scripts/stamp.py"
+
+
+rule stamps:
+    input:
+        lambda wildcards: list(settled().stamps.values()),
+
+
+# Snakemake makes a missing stamp only if it is asked for, so a target such as one table asks too.
+if workflow.is_main_process and any(is_analysis(FOLDER, target) for target in TARGETS):
+    workflow.dag_settings.targets = {*TARGETS, "stamps"}
 
 
 rule tables:
@@ -26,13 +37,14 @@ rule tables:
         expand(f"{FOLDER}/tables/{{table}}.csv", table=TABLES),
     log:
         f"{FOLDER}/logs/tables.log",
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
     params:
+        job=JOB,
         folder=lambda wildcards: f"{FOLDER}/tables",
     shell:
-        "{JOB} analyse tables {input.manifest:q} {input.paper:q} {params.folder:q}"
+        "{params.job:q} analyse tables {input.manifest:q} {input.paper:q} {params.folder:q}"
         " 2>&1 | tee {log:q}"
 
 
@@ -50,10 +62,11 @@ rule figures:
         ),
     log:
         f"{FOLDER}/logs/figures.log",
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
     params:
+        job=JOB,
         tables=lambda wildcards: f"{FOLDER}/tables",
     shell:
-        "{JOB} analyse figures {params.tables:q} {output:q} 2>&1 | tee {log:q}"
+        "{params.job:q} analyse figures {params.tables:q} {output:q} 2>&1 | tee {log:q}"

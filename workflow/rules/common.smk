@@ -1,17 +1,15 @@
 import atexit
 import functools
 import json
-import shlex
 from types import SimpleNamespace
 
-from locud.sources import PACKAGE
 from locud.study.resources import memory_mb, minutes
-from locud.study.stamps import analysis_stamps, results_named_in
+from locud.study.stamps import analysis_stamps
 
 FOLDER = study.folder
 ENVIRONMENT = str(ROOT / "environment.yml")
 PAPER = str(ROOT / "resources" / "paper.yaml")
-JOB = shlex.join(["env", f"PYTHONPATH={PACKAGE.parent}", sys.executable, "-Pum", "locud.jobs"])
+JOB = [sys.executable, "-Pum", "locud.jobs"]
 
 
 wildcard_constraints:
@@ -58,6 +56,9 @@ def stamp_of(step):
 
 
 def runs_at_hand(wildcards):
+    # Not in `onsuccess`, which stays silent when there is nothing to do.
+    atexit.unregister(say_what_is_missing)
+    atexit.register(say_what_is_missing)
     return study.runs(study.requested)
 
 
@@ -80,5 +81,3 @@ EVERYTHING = [
 if workflow.is_main_process:
     with exit_on_bad_input():
         study.require_data()
-    # Not `onsuccess`, which stays silent when there is nothing to do.
-    atexit.register(say_what_is_missing)

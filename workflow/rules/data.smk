@@ -4,14 +4,15 @@ checkpoint download:
         f"{FOLDER}/downloads/{{dataset}}/{{attempt}}.txt",
     log:
         f"{FOLDER}/logs/downloads/{{dataset}}/{{attempt}}.log",
+    priority: 4
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
-    priority: 4
     params:
+        job=JOB,
         request=lambda wildcards: study.download_request(wildcards.dataset),
     shell:
-        "{JOB} download {wildcards.dataset:q} {params.request:q} {output:q} 2>&1 | tee {log:q}"
+        "{params.job:q} download {wildcards.dataset:q} {params.request:q} {output:q} 2>&1 | tee {log:q}"
 
 
 FEATURES = job_rule("features")
@@ -25,16 +26,17 @@ rule features:
         FEATURES.output,
     log:
         FEATURES.log,
+    priority: 3
     conda:
         ENVIRONMENT
-    priority: 3
     resources:
         mem_mb=FEATURES.memory,
         runtime=FEATURES.minutes,
     params:
+        job=JOB,
         order=FEATURES.order,
     shell:
-        "{JOB} make {params.order:q} {output:q} 2>&1 | tee {log:q}"
+        "{params.job:q} make {params.order:q} {output:q} 2>&1 | tee {log:q}"
 
 
 INSTANCE = job_rule("instances")
@@ -48,13 +50,14 @@ rule instance:
         INSTANCE.output,
     log:
         INSTANCE.log,
+    priority: 2
     conda:
         ENVIRONMENT
-    priority: 2
     resources:
         mem_mb=INSTANCE.memory,
         runtime=INSTANCE.minutes,
     params:
+        job=JOB,
         order=INSTANCE.order,
     shell:
-        "{JOB} make {params.order:q} {output:q} 2>&1 | tee {log:q}"
+        "{params.job:q} make {params.order:q} {output:q} 2>&1 | tee {log:q}"

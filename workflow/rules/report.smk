@@ -8,13 +8,14 @@ rule report:
         report(f"{FOLDER}/report.html", caption="../report/report.rst", category="Verdicts"),
     log:
         f"{FOLDER}/logs/report.log",
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
     params:
+        job=JOB,
         tables=lambda wildcards: f"{FOLDER}/tables",
     shell:
-        "{JOB} analyse report {params.tables:q} {input.figures:q} {output:q} 2>&1 | tee {log:q}"
+        "{params.job:q} analyse report {params.tables:q} {input.figures:q} {output:q} 2>&1 | tee {log:q}"
 
 
 rule publish:
@@ -23,8 +24,11 @@ rule publish:
         *EVERYTHING,
     log:
         f"{FOLDER}/logs/publish.log",
+    localrule: True
     conda:
         ENVIRONMENT
-    localrule: True
+    params:
+        job=JOB,
+        study=lambda wildcards: FOLDER,
     shell:
-        "{JOB} analyse publish {FOLDER:q} docs/results 2>&1 | tee {log:q}"
+        "{params.job:q} analyse publish {params.study:q} docs/results 2>&1 | tee {log:q}"

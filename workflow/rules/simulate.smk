@@ -15,6 +15,7 @@ rule simulate:
         mem_mb=RUN.memory,
         runtime=RUN.minutes,
     params:
+        job=JOB,
         order=RUN.order,
     shell:
-        "{JOB} make {params.order:q} {output:q} 2>&1 | tee {log:q}"
+        "{params.job:q} make {params.order:q} {output:q} 2>&1 | tee {log:q}"

@@ -9,13 +9,14 @@ rule tune:
         TUNING.output,
     log:
         TUNING.log,
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     resources:
         mem_mb=TUNING.memory,
         runtime=TUNING.minutes,
     params:
+        job=JOB,
         order=TUNING.order,
     shell:
-        "{JOB} make {params.order:q} {output:q} 2>&1 | tee {log:q}"
+        "{params.job:q} make {params.order:q} {output:q} 2>&1 | tee {log:q}"

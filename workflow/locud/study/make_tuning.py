@@ -38,7 +38,8 @@ def make(order: Order, output: Path) -> None:
         twin = {"alpha": round(float(longest), 9), "offset": 0.0} | plain
         points.append(("twin", {name: twin[name] for name in ranges}))
 
-    label, trials = f"Tuning {policy} on {output.parent.name}", []
+    label = f"Tuning {policy} on {output.parent.name}"
+    trials: list[dict[str, Any]] = []
     for origin, point in points:
         trials.append({"origin": origin, "constants": point, "regret": attempt(point).regret})
         print(f"{label}: trial {len(trials)} of {len(points)}", file=sys.stderr, flush=True)

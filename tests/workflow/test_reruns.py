@@ -1,0 +1,117 @@
+"""After a change, the workflow runs what the change touched, and nothing else."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from projects import TABLES, made_up_ratings, places, under
+
+RUNS = "runs/*/*/*.npz"
+
+
+def test_no_change_runs_nothing_even_after_a_touch(project):
+    assert project.would_make() == set()
+    for path in project.folder.rglob("*"):
+        if not {"results", ".snakemake"} & set(path.relative_to(project.folder).parts):
+            os.utime(path)
+    for path in project.results.rglob("*.npz"):
+        os.utime(path)
+    assert project.would_make() == set()
+
+
+def test_one_more_seed_runs_only_that_seed(project):
+    made = project.would_make("--config", "seeds=[0,1,2]")
+    results = {path for path in made if path.endswith(".npz")}
+    assert all("seed2-" in path for path in results)
+    assert len(under("runs/", made)) == len(project.files(RUNS)) // 2
+    assert "report.html" in made
+
+
+def test_a_constant_reruns_only_its_policy_and_protocol(project):
+    project.configure(constants={"released": {"linucb": {"beta": 2}}})
+    made = {path for path in project.would_make() if path.endswith(".npz")}
+    assert places(made) == places(project.files("runs/*/linucb/released-*")) != set()
+
+
+@pytest.mark.parametrize(
+    ("source", "policies"),
+    [
+        ("workflow/locud/policies/linucb.py", {"linucb"}),
+        ("workflow/locud/detectors/occud.py", {"rclub-wcu"}),
+        ("workflow/locud/policies/ridge.py", {"linucb", "rclub-wcu", "mixture"}),
+        ("examples/epsilon_greedy.py", {"greedy"}),
+    ],
+)
+def test_a_source_file_reruns_only_the_policies_built_on_it(project, source, policies):
+    project.edit(source)
+    made = project.would_make()
+    expected = {path for path in project.files(RUNS) if path.split("/")[2] in policies}
+    assert len(under("runs/", made)) == len(expected)
+    assert places(under("runs/", made)) == places(expected)
+    assert bool(under("tuning/", made)) == ("linucb" in policies)
+    assert not under("instances/", made) | under("features/", made)
+
+
+def test_a_figures_code_reruns_only_figures_and_report(project):
+    project.edit("workflow/locud/analysis/figures.py")
+    made = project.would_make()
+    assert made - under("stamps/", made) == {"figures", "report.html"}
+
+
+def test_a_replaced_rating_file_reruns_only_that_data_set(project):
+    ratings = project.folder / "my ratings.csv"
+    ratings.write_text(made_up_ratings(seed=1))
+    os.utime(ratings, (0, 0))
+    made = {path for path in project.would_make() if path.endswith(".npz")}
+    assert places(made) == places(project.files("*/mine/**/*.npz")) != set()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "pattern"),
+    [
+        (["--config", "datasets=mine"], "runs/mine/*/*"),
+        (["--config", "policies=linucb"], "runs/*/linucb/*"),
+        (["noisy"], "runs/*/*/tuned-*"),
+    ],
+)
+def test_a_subset_makes_the_very_files_that_the_full_study_uses(
+    finished, fresh, arguments, pattern
+):
+    assert under("runs/", fresh.would_make(*arguments)) == finished.files(pattern)
+
+
+def test_other_settings_are_not_current_without_snakemakes_records(project):
+    before, times = project.tables(), project.times()
+    project.run(TABLES, "--config", "seeds=[0]")
+    assert project.tables() != before
+    shutil.rmtree(project.folder / ".snakemake")
+    project.run(TABLES)
+    assert project.tables() == before
+    assert project.times() == times
+
+    shutil.rmtree(project.folder / ".snakemake")
+    project.configure(world={"noise": 0.2})
+    made = project.would_make()
+    assert len(under("runs/", made)) == len(times)
+    assert "report.html" in made
+
+
+def test_a_queued_job_refuses_a_config_that_was_edited(project):
+    """A cluster job reads the config again, and then asks for its file by name."""
+    run = min(project.files("runs/synthetic/linucb/released-*"))
+    (project.results / run).unlink()
+    project.configure(world={"noise": 0.2})
+    assert "is not part of this study" in project.run(f"results/tiny/{run}", fails=True)
+    assert not (project.results / run).exists()
+
+
+def test_a_queued_job_refuses_code_that_was_edited(tmp_path):
+    order = {"modules": ["locud.study.make_instance"], "code": "0" * 16}
+    command = [sys.executable, "-m", "locud.jobs", "make", json.dumps(order), tmp_path / "x.npz"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert done.stderr.startswith("Error: The code changed")
