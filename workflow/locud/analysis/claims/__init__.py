@@ -1,0 +1,1 @@
+"""The paper's claims, each a function from per-seed tables to a verdict."""

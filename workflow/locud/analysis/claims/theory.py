@@ -1,0 +1,70 @@
+"""Lemma 1 and Theorem 5. Outside their hypotheses they promise nothing, so we only measure."""
+
+import pandas as pd
+
+from locud.analysis.claims.verdicts import (
+    CONTRADICTED,
+    INCONCLUSIVE,
+    NOT_APPLICABLE,
+    NOT_RUN,
+    REPRODUCED,
+    ROUNDING,
+    Evidence,
+    Finding,
+    stated,
+)
+from locud.analysis.common.folder import where
+from locud.analysis.common.intervals import Estimate, estimate
+from locud.analysis.common.terms import METHOD
+
+
+def hypotheses(runs: pd.DataFrame) -> tuple[bool, str]:
+    """Whether there are clusters and every run reaches its T0, and a sentence that says so."""
+    if (runs["preferences"] == "own").any():
+        return False, "Users have preferences of their own, so there is no T0."
+    rounds, reached = runs["rounds"].iloc[0], bool((runs["t0"] <= runs["rounds"]).all())
+    if reached:
+        return True, f"T = {rounds:,} reaches T0 = {runs['t0'].max():.1e}."
+    earliest = runs["t0"][runs["t0"] > rounds].min()
+    return False, f"T = {rounds:,} is short of the most favourable T0 = {earliest:.1e}."
+
+
+def is_perfect(effect: Estimate) -> str:
+    """For a measure that is at most 1, and is claimed to be 1."""
+    if effect.low >= 1 - ROUNDING:
+        return REPRODUCED
+    return CONTRADICTED if effect.high < 1 - ROUNDING else INCONCLUSIVE
+
+
+def clusters_recovered(given: Evidence) -> Finding:
+    runs = where(given.runs, dataset=given.dataset, policy=METHOD)
+    if runs.empty:
+        return Finding(NOT_RUN, "RCLUB-WCU was not run.")
+    applies, condition = hypotheses(runs)
+    measure, effect = "the final adjusted Rand index", estimate(runs["ari"])
+    counts = (
+        f"Clusters found: {runs['clusters'].mean():,.1f} on average, "
+        f"of a true {runs['true_clusters'].max():,}."
+    )
+    evidence = f"{condition} {stated(measure, effect, '.3f')} {counts}"
+    return Finding(is_perfect(effect) if applies else NOT_APPLICABLE, evidence, measure, effect)
+
+
+def no_false_flags(given: Evidence) -> Finding:
+    runs = where(given.runs, dataset=given.dataset, policy=METHOD)
+    found = where(given.detections, dataset=given.dataset, policy=METHOD, detector="occud")
+    if found.empty:
+        return Finding(NOT_RUN, "No run of RCLUB-WCU has detections.")
+    applies, condition = hypotheses(runs)
+    if (runs["threshold_rule"] != "algorithm").any():
+        applies, condition = False, f"{condition} The threshold is not Algorithm 2's own."
+    final = found[found["round"] == found["round"].max()]
+    measure, effect = "OCCUD's final precision", estimate(final["precision"])
+    measured = "OCCUD ends with nobody flagged, so precision is undefined."
+    if effect.seeds:
+        measured = (
+            f"{stated(measure, effect, '.3f')} It flags someone on {effect.seeds} of {len(final)} "
+            f"seeds; the mean count is {final['flagged'].mean():,.1f}."
+        )
+    verdict = is_perfect(effect) if applies else NOT_APPLICABLE
+    return Finding(verdict, f"{condition} {measured}", measure, effect)

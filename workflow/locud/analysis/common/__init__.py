@@ -1,0 +1,1 @@
+"""What the tables, the figures and the report share."""

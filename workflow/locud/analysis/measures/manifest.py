@@ -1,0 +1,59 @@
+"""The manifest: every run's place in its experiment, and what is missing."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from locud.analysis.common.terms import NO_PROTOCOL, PROTOCOLS
+from locud.errors import LocudError
+
+Manifest = dict[str, Any]
+
+
+def read_manifest(path: Path) -> Manifest:
+    """With `main` first, and each experiment's runs in the order in which tables list them."""
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+        experiments = sorted(manifest["experiments"].items(), key=lambda one: one[0] != "main")
+    except (OSError, KeyError, TypeError, ValueError) as error:
+        raise LocudError(f"Cannot read the manifest {path}: {error}") from None
+    in_order = {name: one | {"runs": ordered(one["runs"], manifest)} for name, one in experiments}
+    return manifest | {"experiments": in_order}
+
+
+def ordered(runs: list[dict[str, Any]], manifest: Manifest) -> list[dict[str, Any]]:
+    orders = {
+        "dataset": list(manifest["datasets"]),
+        "case": [run["case"] for run in runs],
+        "protocol": [*PROTOCOLS, NO_PROTOCOL],
+        "policy": manifest["policies"],
+        "seed": manifest["seeds"],
+    }
+    return sorted(runs, key=lambda run: [order.index(run[key]) for key, order in orders.items()])
+
+
+def case_name(case: dict[str, Any]) -> str:
+    return ", ".join(f"{setting}={value}" for setting, value in case.items())
+
+
+def case_table(manifest: Manifest) -> pd.DataFrame:
+    """A row per experiment, case and changed setting. A case that changes nothing has one too."""
+    rows = []
+    for name, experiment in manifest["experiments"].items():
+        in_turn = experiment.get("one_at_a_time", {})
+        for text, case in {
+            case_name(run["case"]): run["case"] for run in experiment["runs"]
+        }.items():
+            changes = [
+                (
+                    "one_at_a_time" if key in in_turn else "sweep" if key in case else "set",
+                    key,
+                    value,
+                )
+                for key, value in (experiment.get("set", {}) | case).items()
+            ]
+            for mode, setting, value in changes or [("", "", "")]:
+                rows.append((name, experiment["title"], text, mode, setting, str(value)))
+    return pd.DataFrame(rows, columns=["experiment", "title", "case", "mode", "setting", "value"])

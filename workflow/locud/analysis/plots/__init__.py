@@ -1,0 +1,1 @@
+"""The figures. They read only the published tables."""

@@ -1,0 +1,84 @@
+"""Regret and cluster counts over time, in the main experiment."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from locud.analysis.common.folder import Tables, distinct, of_main, where
+from locud.analysis.common.terms import EXTENSION, METHOD, NO_PROTOCOL, PROTOCOLS, YARDSTICK
+from locud.analysis.plots.style import GUIDE, Sheet, band, protocols_in, short_ticks, under
+
+Figures = Iterator[tuple[str, Sheet]]
+CLUSTERING = [METHOD, "club", "sclub"]
+
+
+def wrapped(tables: Tables, title: str, count: int) -> Sheet:
+    """Panels two abreast."""
+    sheet = Sheet(tables, title, math.ceil(count / 2), min(count, 2), height=2.8)
+    for spare in sheet.panels.flat[count:]:
+        spare.set_axis_off()
+    return sheet
+
+
+def draw_regret(sheet: Sheet, axes: Axes, curves: pd.DataFrame, scale: str = "linear") -> None:
+    least = curves["regret"].min() / 2 if scale == "log" else 0
+    for policy, rows in curves.groupby("policy", sort=False):
+        band(axes, rows, "round", "regret", sheet.look(policy), least)
+    axes.set(xlabel="Round", ylabel="Cumulative regret", yscale=scale, xlim=(0, None))
+    if scale == "linear":
+        axes.set_ylim(0, None)
+    short_ticks(axes.xaxis)
+    short_ticks(axes.yaxis)
+
+
+def regret_figures(tables: Tables) -> Figures:
+    curves, datasets = of_main(tables["curves"]), distinct(tables["datasets"]["dataset"])
+    curves = curves[curves["policy"] != EXTENSION]
+    # With no runs at all, a figure still says what is missing.
+    fallback = [NO_PROTOCOL] if tables["runs"].empty and datasets else []
+    for protocol in protocols_in(curves) or fallback:
+        title = f"Regret under the protocol “{protocol}”" if protocol in PROTOCOLS else "Regret"
+        sheet = wrapped(tables, title, len(datasets))
+        for axes, dataset in zip(sheet.panels.flat, datasets, strict=False):
+            part = under(where(curves, dataset=dataset), protocol)
+            if sheet.fill(axes, part, dataset):
+                draw_regret(sheet, axes, part)
+        yield f"regret-{protocol}", sheet
+
+
+def cluster_figure(tables: Tables) -> Figures:
+    curves = of_main(tables["curves"]).dropna(subset="clusters")
+    own = distinct(where(tables["regret"], role="own")["policy"])
+    curves = where(curves, policy=CLUSTERING + own)
+    if curves.empty:
+        return
+    protocols, datasets = protocols_in(curves), distinct(curves["dataset"])
+    sheet = Sheet(tables, "Clusters found over time", len(protocols), len(datasets), height=2.1)
+    for axes, part in sheet.by_protocol(curves, protocols, datasets):
+        truth = where(of_main(tables["runs"]), dataset=part["dataset"].iloc[0]).iloc[0]
+        for policy, rows in part.groupby("policy", sort=False):
+            band(axes, rows, "round", "clusters", sheet.look(policy), least=1)
+        axes.axhline(truth["true_clusters"], label="true number", **GUIDE)
+        axes.axhline(truth["users"], label="every user alone", linestyle=":", **GUIDE)
+        axes.set(xlabel="Round", ylabel="Clusters", yscale="log", xlim=(0, None))
+        axes.set_ylim(0.7, 1.6 * truth["users"])
+        short_ticks(axes.xaxis)
+        short_ticks(axes.yaxis)
+    yield "clusters", sheet
+
+
+def extension_regret(tables: Tables) -> Figures:
+    curves = of_main(tables["curves"])
+    datasets = distinct(where(curves, policy=EXTENSION)["dataset"])
+    if not datasets:
+        return
+    sheet = wrapped(tables, "Our extension against the paper's policies, tuned", len(datasets))
+    for axes, dataset in zip(sheet.panels.flat, datasets, strict=False):
+        baselines = where(tables["regret"], dataset=dataset, protocol="tuned", role="baseline")
+        shown = [EXTENSION, METHOD, YARDSTICK, *baselines.nsmallest(1, "regret")["policy"]]
+        part = under(where(curves, dataset=dataset, policy=shown), "tuned")
+        sheet.fill(axes, part, dataset)
+        draw_regret(sheet, axes, part, "log" if part["regret"].min() > 0 else "linear")
+    yield "extension-regret", sheet

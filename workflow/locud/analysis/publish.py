@@ -1,0 +1,49 @@
+"""Copy a full study's tables and main figures to where they are committed."""
+
+import shutil
+from pathlib import Path
+
+from locud.analysis.common.folder import distinct, read_tables, where
+from locud.analysis.common.terms import listed
+from locud.analysis.names import TABLES
+from locud.errors import LocudError
+from locud.files import atomic
+
+MOST_BYTES = 5_000_000
+MAIN_FIGURES = (
+    *("regret-*", "auc", "clusters", "roc", "gaps", "extension-*", "stress"),
+    *("experiment-corruption-sweep", "experiment-cluster-sweep", "experiment-threshold-map"),
+)
+
+
+def write(study_folder: Path, destination: Path) -> None:
+    """Other CSV and PNG files in `destination` are stale, and go. Anything else there stays."""
+    refuse_unless_whole(study_folder)
+    figures = [
+        path for name in MAIN_FIGURES for path in (study_folder / "figures").glob(f"{name}.png")
+    ]
+    if not figures:
+        raise LocudError(f"Nothing was published: {study_folder / 'figures'} has no figures.")
+    files = [*(study_folder / "tables" / f"{name}.csv" for name in TABLES), *figures]
+    if (size := sum(path.stat().st_size for path in files)) >= MOST_BYTES:
+        raise LocudError(
+            f"Nothing was published: the files take {size / 1e6:.1f} MB, and the limit is "
+            f"{MOST_BYTES / 1e6:g} MB."
+        )
+    for path in files:
+        with atomic(destination / path.name) as scratch:
+            shutil.copyfile(path, scratch)
+    for path in [*destination.glob("*.csv"), *destination.glob("*.png")]:
+        if path.name not in {file.name for file in files}:
+            path.unlink()
+    print(f"Published {len(files)} files ({size / 1e6:.1f} MB) in {destination}.")
+
+
+def refuse_unless_whole(study_folder: Path) -> None:
+    tables = read_tables(study_folder / "tables")
+    reasons = list(where(tables["notes"], topic=["scale", "missing"])["note"])
+    present = distinct(tables["regret"]["dataset"])
+    if absent := [name for name in distinct(tables["claims"]["dataset"]) if name not in present]:
+        reasons.append(f"The main experiment has no runs on {listed(absent)}.")
+    if reasons:
+        raise LocudError(f"Only a full study is published. {' '.join(reasons)}")
