@@ -60,7 +60,7 @@ own_policies: {}
 tuning:
   seed: 1000 # No reported run may use it.
   trials_per_constant: 8
-  anew_for: [noise, preferences] # Under any other changed setting, the constants are reused.
+  anew_for: [noise] # Under any other changed setting, the constants are reused.
   ranges:
     beta: {low: 0.02, high: 1, scale: log}
     alpha: {low: 0.1, high: 1, scale: log}

@@ -77,10 +77,10 @@ def test_the_main_experiment_runs_the_oracle_and_the_mixture_once():
     assert len({cell.job.path for cell in cells}) == len(cells) == 5 * (7 * 3 + 2)
 
 
-def test_only_noise_and_preferences_are_tuned_anew():
+def test_only_a_new_noise_level_is_tuned_anew():
     searches = synthetic_study(targets=["extras"]).searches(["stress", "long-horizon"])
     tuned = [search["case"] for search in searches if search["policy"] == "rclub-wcu"]
-    assert tuned == [{}, {"noise": 0.5}, {"preferences": "own"}]
+    assert tuned == [{}, {"noise": 0.5}]
 
 
 def test_a_twins_constant_retunes_the_robust_policy_too():
