@@ -12,11 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.policies.mixture.gaussian import Posterior
-from locud.policies.mixture.population import STEEPEST_FALL
 from locud.policies.mixture.splits import split
 
 MOST_CLUSTERS = 96
-WIDEST_WITHIN = 0.5
 LEAST_MEMBERS = 1.5
 STEPS = 9
 SETTLED = 0.002  # EM stops once the mean user's membership moves by less than this.
@@ -152,35 +150,3 @@ def pulls(data: Likelihoods, clusters: Clusters, labels: np.ndarray) -> np.ndarr
             root = np.linalg.cholesky(steadied / inside.sum())
             pull[inside] = np.linalg.solve(root, pull[inside].T).T
     return pull
-
-
-def learn_within(data: Likelihoods, clusters: Clusters) -> float:
-    """One step of weighted Fisher scoring for the share of the spread that is within clusters.
-
-    Chosen items are alike, so one direction is seen far better than the rest, and it says least
-    about which item is best. Such directions are weighted down to count like the others.
-    """
-    weights = clusters.membership[:, 1:]
-    if weights.sum() < LEAST_MEMBERS:
-        return WIDEST_WITHIN / 2
-    users, dim = data.members.offset.shape
-    moved = (clusters.centres @ data.members.covariance.reshape(-1, dim).T).reshape(-1, users, dim)
-    moved += data.members.offset
-    moved -= clusters.centres[:, None]  # the gradient of each user at each centre
-    scatter = (moved * weights.T[:, :, None]).mT @ moved
-
-    # Per cluster and principal direction: the sums of I - J, of its square, and of gradient^2.
-    seen, directions = np.linalg.eigh(summed_information(data, weights))
-    seen, sizes = np.maximum(seen, 1e-30), weights.sum(axis=0)[:, None] + 1e-9
-    diagonal = data.information[:, np.equal(*np.triu_indices(dim))]
-    norms = 2 * np.vecdot(data.information, data.information) - np.vecdot(diagonal, diagonal)
-    uneven = np.maximum(norms @ weights - (seen**2 / sizes).sum(axis=1), 0)
-    squares = seen**2 / sizes + seen * (uneven / seen.sum(axis=1))[:, None]
-    observed = np.vecdot(directions, scatter @ directions, axis=1)
-    expected = seen - squares / (seen + data.within)  # Fitting the centres takes some away.
-
-    counts = np.minimum(2 * np.quantile(seen, 0.25, axis=1, keepdims=True) / seen, 1) ** 2
-    fisher = (counts * squares).sum() + 2
-    growth = 1 + (counts * (observed - expected)).sum() / fisher
-    growth = max(growth, np.sqrt(2 / fisher), STEEPEST_FALL)
-    return float(np.clip(data.within * growth, 1e-8, WIDEST_WITHIN))

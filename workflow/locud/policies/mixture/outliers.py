@@ -25,7 +25,7 @@ def screen_by_median(history: History) -> None:
 def judge(
     history: History, fits: Pools, beliefs: Pools, noise: float, doubt: np.ndarray
 ) -> np.ndarray:
-    """Drop what neither model explains, and return the users whose verdicts were overturned.
+    """Drop what neither model explains, and return the users who turn out to be just unusual.
 
     `fits` are made from the counted samples, and `beliefs` from the trusted ones.
     `doubt` is the variance of the population's mean reward per item, in units of sigma^2.
@@ -37,12 +37,11 @@ def judge(
     judge_all(history, fits, beliefs, noise, doubt, dropped, lately, np.empty((2, window)))
     count = held(history)
     overturned = (2 * dropped > count) & (8 * lately > 3 * count) & (dropped >= PATIENCE)
-    if 2 * dropped.sum() > count.sum():
-        overturned[:] = True
-    if overturned.any():
-        history.trusted[overturned] ^= filled(history)[overturned]
-        forget(history, overturned)
-    return overturned
+    everyone = 2 * dropped.sum() > count.sum()
+    if (changed := overturned | everyone).any():
+        history.trusted[changed] ^= filled(history)[changed]
+        forget(history, changed)
+    return overturned & ~everyone
 
 
 def second_guess(history: History, fits: Pools, noise: float, veterans: bool) -> None:

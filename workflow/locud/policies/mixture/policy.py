@@ -6,10 +6,8 @@ from locud.memory import require_memory
 from locud.policies.base import Policy
 from locud.policies.mixture.beliefs import set_beliefs, set_posteriors
 from locud.policies.mixture.clusters import (
-    WIDEST_WITHIN,
     Likelihoods,
     fit_clusters,
-    learn_within,
     likelihoods,
 )
 from locud.policies.mixture.gaussian import Posterior, log_evidence, regress
@@ -19,9 +17,10 @@ from locud.policies.mixture.population import (
     first_guess,
     fit_users,
     learn_variances,
-    widest_oddness,
+    make_room,
 )
 from locud.policies.mixture.rounds import choose_one, learn_one, play
+from locud.policies.mixture.within import FIRST_WITHIN, learn_within
 from locud.policies.ridge import Exploration, make_pools, pool_bytes
 
 OPTIMISM = 1.5  # posterior standard deviations added to each item's mean
@@ -41,7 +40,7 @@ class Mixture(Policy):
         self.history = make_history(features, users)
         self.population = first_guess(self.history)
         self.rounds = 0
-        self._membership, self._within = np.ones((users, 1)), WIDEST_WITHIN / 2
+        self._membership, self._within = np.ones((users, 1)), FIRST_WITHIN
         self._beliefs = make_pools(features, users, 1.0, users)  # what users are served by
         self._fits = make_pools(features, users, 1.0, 0)  # what samples are judged by
         self._noise = 0.0  # the sigma that both were made with; at 0 no sample is believed
@@ -99,8 +98,8 @@ class Mixture(Policy):
         else:
             doubt = np.vecdot(history.features @ population.centre_covariance, history.features)
             doubt /= self._noise**2
-            overturned = judge(history, self._fits, self._beliefs, self._noise, doubt)
-            population.oddness[overturned] = widest_oddness(population, history)
+            unusual = judge(history, self._fits, self._beliefs, self._noise, doubt)
+            make_room(population, history, unusual)
             second_guess(history, self._fits, self._noise, veterans=self._refits % 4 == 0)
         settle(history)
         if self._refits == 0:
@@ -118,7 +117,8 @@ class Mixture(Policy):
             data = self._likelihoods(loners)
             fit = fit_clusters(data, self._membership, np.random.default_rng(self.rounds))
             set_beliefs(self._beliefs, population, loners, (data.members, fit))
-            self._membership, self._within = fit.membership, learn_within(data, fit)
+            well_known = self.rounds > 4 * history.moment.size
+            self._membership, self._within = fit.membership, learn_within(data, fit, well_known)
         learn_variances(population, history, loners)
 
     def _likelihoods(self, loners: Posterior) -> Likelihoods:

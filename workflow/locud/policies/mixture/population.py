@@ -83,7 +83,7 @@ def learn_variances(population: Population, history: History, users: Posterior) 
     population.noise = max(population.noise * np.sqrt(growth[dim]), LEAST_NOISE * size)
     population.noise_error = float(errors[1] / min(growth[dim], 1))
     oddness = np.where(reach > ODD, reach / growth[:dim].mean(), 1)
-    population.oddness = np.clip(oddness, 1, widest_oddness(population, history))
+    population.oddness = np.clip(oddness, 1, max(1, 4 * size**2 / population.spread.mean()))
 
 
 def score_and_fisher(
@@ -120,6 +120,10 @@ def ties_between_axes(logs: np.ndarray, information: np.ndarray) -> np.ndarray:
     return np.diag(weights) - np.outer(weights, weights) / weights.sum()
 
 
-def widest_oddness(population: Population, history: History) -> float:
-    """The oddness at which a user's prior is as wide as the rewards are large."""
-    return max(1.0, 4 * reward_size(history) ** 2 / population.spread.mean())
+def make_room(population: Population, history: History, unusual: np.ndarray) -> None:
+    """Widen these users' priors to reach their trusted samples."""
+    for user in np.flatnonzero(unusual):
+        trusted = history.trusted[user]
+        means = history.features[history.items[user, trusted]] @ population.centre
+        excess = np.mean((history.rewards[user, trusted] - means) ** 2) - population.noise**2
+        population.oddness[user] = max(1, excess / population.spread.mean())
