@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from locud.analysis.claims.catalogue import CLAIMS
 from locud.analysis.common.folder import Tables, distinct, of_main, read_tables, where
-from locud.analysis.common.terms import EXTENSION, PAPER_DETECTORS, figure_of
+from locud.analysis.common.terms import EXTENSION, PAPER_DETECTORS, figure_of, is_extension
 from locud.analysis.display.details import (
     constants_view,
     edge_warnings,
@@ -92,7 +92,7 @@ def experiments(tables: Tables) -> list[dict[str, Any]]:
                     "name": name,
                     "title": cases["title"].iloc[0],
                     "figure": figure_of(name),
-                    "is_extension": len(where(results, policy=EXTENSION)) > 0,
+                    "is_extension": is_extension(distinct(results["policy"])),
                     "seeds": results["seeds"].max(),
                     "fixed": list(fixed["setting"] + " = " + fixed["value"]),
                     "regret": regret_view(tables, results),

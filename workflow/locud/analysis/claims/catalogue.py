@@ -127,7 +127,9 @@ def claim_table(
     for protocol in protocols:
         tables = [where(t, protocol=protocol) for t in (of_main(runs), of_main(detections), runs)]
         for dataset in dict.fromkeys([*paper.datasets, *known]):
-            facts = known.get(dataset, {"kind": dataset, "label_shares": {}, "status": "left out"})
+            facts = known.get(
+                dataset, {"kind": dataset, "label_shares": {}, "status": "not in this study"}
+            )
             is_synthetic, shares = facts["kind"] == "synthetic", facts["label_shares"]
             given = Evidence(dataset, tables[0], tables[1], tables[2], paper, is_synthetic, shares)
             for name, claim in CLAIMS.items():

@@ -79,7 +79,7 @@ def auc_table(given: Evidence, kind: str) -> Finding:
         parts += row
         tallies.append(f"{label(detector)}: {tally(row)}.")
     worst = min(parts, key=lambda part: (PRECEDENCE.index(part.verdict), -abs(part.effect.mean)))
-    return worst._replace(evidence=f"{' '.join(tallies)} Largest miss: {worst.evidence}")
+    return worst._replace(evidence=f"{' '.join(tallies)} Weakest: {worst.evidence}")
 
 
 def is_near(misses: pd.Series, measure: str) -> Finding:

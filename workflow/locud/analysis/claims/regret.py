@@ -35,7 +35,7 @@ def beats(regrets: pd.DataFrame, winner: str, loser: str) -> Finding:
 
 def lowest_regret(given: Evidence) -> Finding:
     regrets = final_regrets(given.runs, given.dataset)
-    return all_of([beats(regrets, METHOD, baseline) for baseline in BASELINES], "baselines")
+    return all_of([beats(regrets, METHOD, baseline) for baseline in BASELINES])
 
 
 def sublinear(given: Evidence) -> Finding:

@@ -50,7 +50,7 @@ def is_positive(by_seed: pd.Series, measure: str, style: str) -> Finding:
 def stated(measure: str, effect: Estimate, style: str) -> str:
     remark = " (one seed, so no interval)" if effect.seeds == 1 else ""
     if effect.low == effect.high:
-        value = f"{effect.mean:{style}} on every seed"
+        value = f"{format(effect.mean, style) if effect.mean else 'exactly 0'} on every seed"
     else:
         value = with_interval(*effect[:3], style)
     return f"{measure[0].upper()}{measure[1:]} is {value}{remark}."

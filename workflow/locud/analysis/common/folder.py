@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from locud.analysis.names import TABLES
@@ -62,7 +63,7 @@ def read_tables(folder: Path) -> Tables:
 
 def where(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     """The rows whose columns have these values, or one of them if given a list."""
-    keep = pd.Series(True, table.index).to_numpy().copy()
+    keep = np.ones(len(table), bool)
     for column, value in wanted.items():
         values = table[column]
         keep &= (values.isin(value) if isinstance(value, list) else values == value).to_numpy()

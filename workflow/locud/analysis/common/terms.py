@@ -11,7 +11,7 @@ NO_PROTOCOL = "default"
 PROTOCOLS = {
     "paper": "the paper's formulas",
     "released": "the constants in the authors' code",
-    "tuned": "each policy's best constants, searched on a separate seed",
+    "tuned": "each policy at its best, searched on a separate seed",
 }
 NAMES = {
     "rclub-wcu": "RCLUB-WCU",
@@ -60,6 +60,11 @@ def with_interval(mean: float, low: float, high: float, style: str = ",.0f") -> 
 
 def listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def is_extension(policies: list[str]) -> bool:
+    """Whether an experiment with these is about our extension. One on every policy is not."""
+    return EXTENSION in policies and not set(PAPER_POLICIES) <= set(policies)
 
 
 def figure_of(experiment: str) -> str:

@@ -6,8 +6,16 @@ import pandas as pd
 
 from locud.analysis.claims.catalogue import CLAIMS
 from locud.analysis.claims.verdicts import CONTRADICTED, INCONCLUSIVE, REPRODUCED
-from locud.analysis.common.folder import Tables, distinct, of_main, where
-from locud.analysis.common.terms import AUC_KINDS, METHOD, PROTOCOLS, label, listed, number
+from locud.analysis.common.folder import Tables, of_main, where
+from locud.analysis.common.terms import (
+    AUC_KINDS,
+    BASELINES,
+    METHOD,
+    PROTOCOLS,
+    label,
+    listed,
+    number,
+)
 from locud.analysis.display.views import titles, view
 
 DECIDED = [REPRODUCED, CONTRADICTED, INCONCLUSIVE]
@@ -57,7 +65,7 @@ def explanation(tables: Tables, protocol: str) -> list[str]:
     runs = where(of_main(tables["runs"]), protocol=protocol, policy=METHOD)
     states = {
         "pools all users in one cluster": runs["clusters"] == 1,
-        "leaves more than half as many clusters as users": runs["clusters"] > runs["users"] / 2,
+        "splits into clusters of under two users on average": runs["clusters"] > runs["users"] / 2,
     }
     ends = [
         f"{state} in {hit.sum()} of {len(hit)} runs" for state, hit in states.items() if hit.any()
@@ -69,6 +77,7 @@ def explanation(tables: Tables, protocol: str) -> list[str]:
     baselines = where(tables["regret"], protocol=protocol, role="baseline")
     if len(ratios := (ours["regret"] / baselines.groupby("dataset")["regret"].min()).dropna()):
         sentences.append(f"Its regret is {spanned(ratios, '.2f')} times the best baseline's.")
+    sentences += constants_explained(tables, protocol)
     found = where(of_main(tables["detection_runs"]), protocol=protocol, detector="occud")
     final = found[found["round"] == found["round"].max()]
     if len(final):
@@ -77,6 +86,21 @@ def explanation(tables: Tables, protocol: str) -> list[str]:
         nobody = f", with nobody flagged in {silent} of {len(final)} runs" if silent else ""
         sentences.append(f"OCCUD ends at a score AUC of {spanned(aucs, '.2f')}{nobody}.")
     return sentences
+
+
+def constants_explained(tables: Tables, protocol: str) -> list[str]:
+    """Two ways in which the constants, not the method, can decide a comparison."""
+    betas = where(of_main(tables["constants"]), protocol=protocol, constant="beta")
+    ours, theirs = (set(where(betas, policy=who)["value"]) for who in (METHOD, list(BASELINES)))
+    if theirs == {"growing"} and "growing" not in ours:
+        fixed = listed(sorted(ours))
+        return [
+            f"It explores with beta = {fixed}, and the baselines with one that grows with time."
+        ]
+    plain = where(tables["tuning"], case="", policy=METHOD, origin="twin", winner="yes")["dataset"]
+    if protocol == "tuned" and len(plain):
+        return [f"On {listed(list(plain))}, its best constants are those that make it CLUB."]
+    return []
 
 
 def spanned(values: pd.Series, style: str) -> str:
@@ -114,9 +138,13 @@ def claim_sections(tables: Tables) -> list[dict[str, Any]]:
         found = where(tables["claims"], claim=name)
         measured, rest = found[found["measure"] != ""], found[found["measure"] == ""]
         merged = measured.groupby(["dataset", "variant", "verdict", "evidence"], sort=False)
+        under = rest.groupby(["verdict", "evidence", "dataset"], sort=False)["protocol"]
+        alike = under.agg(lambda names: listed(list(names))).reset_index()
         reasons = [
-            (verdict, listed(distinct(rows["dataset"])), listed(distinct(rows["protocol"])), why)
-            for (verdict, why), rows in rest.groupby(["verdict", "evidence"], sort=False)
+            (verdict, listed(list(rows["dataset"])), protocols, why)
+            for (verdict, why, protocols), rows in alike.groupby(
+                ["verdict", "evidence", "protocol"], sort=False
+            )
         ]
         rows = merged["protocol"].agg(", ".join).reset_index().to_dict("records")
         sections.append({"name": name, "claim": claim, "rows": rows, "reasons": reasons})

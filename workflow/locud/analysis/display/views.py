@@ -13,8 +13,8 @@ Row = dict[Any, Any]
 
 
 def shown(row: Row, measure: str, style: str | None = None) -> str:
-    ends = (row[f"{measure}{end}"] for end in ("", "_low", "_high"))
-    return with_interval(*ends, style=style or STYLES.get(measure, ".3f"))  # type: ignore[misc]
+    mean, low, high = (row[f"{measure}{end}"] for end in ("", "_low", "_high"))
+    return with_interval(mean, low, high, style or STYLES.get(measure, ".3f"))
 
 
 def view(rows: list[Row]) -> pd.DataFrame:
@@ -29,7 +29,8 @@ def titles(tables: Tables) -> dict[str, str]:
 
 def regret_view(tables: Tables, rows: pd.DataFrame) -> pd.DataFrame:
     """A column per data set."""
-    names, lines = titles(tables), {}  # type: ignore[var-annotated]
+    names = titles(tables)
+    lines: dict[tuple[str, ...], Row] = {}
     for row in rows.to_dict("records"):
         place = {"Case": row.get("case", ""), "Protocol": row["protocol"]}
         place["Policy"] = label(row["policy"])

@@ -41,9 +41,8 @@ def describe_datasets(manifest: Manifest, paper: Paper) -> list[dict[str, Any]]:
 def describe(name: str, dataset: dict[str, Any], paper: Paper) -> dict[str, Any]:
     settings, reported = dataset["settings"], paper.datasets.get(name, {})
     version = settings.get("version") if settings["kind"] == "movielens" else None
-    row = {
-        key: settings[key] for key in ("kind", "users", "items", "dim", "clusters", "labels")
-    } | {
+    row = {key: settings[key] for key in ("kind", "users", "items", "dim", "clusters", "labels")}
+    row |= {
         "dataset": name,
         "title": f"{name} ({version})" if version else name,
         "version": version,

@@ -31,7 +31,9 @@ def ordered(runs: list[dict[str, Any]], manifest: Manifest) -> list[dict[str, An
         "policy": manifest["policies"],
         "seed": manifest["seeds"],
     }
-    return sorted(runs, key=lambda run: [order.index(run[key]) for key, order in orders.items()])
+    # A case that a config lists twice is still one case.
+    by_place = {tuple(order.index(run[key]) for key, order in orders.items()): run for run in runs}
+    return [by_place[place] for place in sorted(by_place)]
 
 
 def case_name(case: dict[str, Any]) -> str:

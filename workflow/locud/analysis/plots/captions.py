@@ -26,7 +26,8 @@ CAPTIONS = {
     "stress": "Our extension under stress, with one thing changed at a time. A shaded row is one "
     "where a policy from the paper has the lower mean regret, or one of its detectors the higher "
     "mean. Points are means, and bars are 95% t intervals. Detection is scored against the users "
-    "chosen as corrupted, also when everyone lies (flip-everyone) or nobody does (none). "
+    "chosen as corrupted, so it means little, and is never shaded, when everyone lies "
+    "(flip-everyone) or nobody does (none). "
     f"{ORACLE}",
     "experiment-corruption-sweep": "Final regret against the attack's length k. Points are means "
     "over seeds, and bars are 95% t intervals.",

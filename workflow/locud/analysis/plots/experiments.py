@@ -10,12 +10,29 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from locud.analysis.common.folder import Tables, distinct, where
-from locud.analysis.common.terms import EXTENSION, MEASURES, YARDSTICK, figure_of, label
+from locud.analysis.common.terms import (
+    EXTENSION,
+    MEASURES,
+    YARDSTICK,
+    figure_of,
+    is_extension,
+    label,
+)
 from locud.analysis.plots.detection import UNIT
 from locud.analysis.plots.regret import Figures, draw_regret
-from locud.analysis.plots.style import Sheet, blank, protocols_in, short, short_ticks, under
+from locud.analysis.plots.style import (
+    Sheet,
+    blank,
+    margin_title,
+    protocols_in,
+    short,
+    short_ticks,
+    under,
+)
 
 MOST_MAP_ROWS = 8
+LOST = {"color": "#fdeccb", "zorder": 0, "linewidth": 0, "label": "ours is behind"}
+RULE = {"color": "0.85", "linewidth": 0.7}
 AXIS_NAMES = {"attack_rounds": "Attack length k (rounds)", "clusters": "True clusters m"}
 
 
@@ -41,7 +58,7 @@ def experiment_figures(tables: Tables) -> Figures:
         found = found[found["round"] == found.groupby("case")["round"].transform("max")]
         panels = protocols_in(results), distinct(results["dataset"])
         title = cases["title"].iloc[0]
-        if len(where(results, policy=EXTENSION)):
+        if is_extension(distinct(results["policy"])):
             title = f"Our extension: {title[:1].lower()}{title[1:]}"
         experiment = Experiment(name, title, varied, results, found, *panels)
         numbers = varied.apply(pd.to_numeric, errors="coerce")
@@ -76,10 +93,10 @@ def along_a_setting(tables: Tables, one: Experiment) -> Sheet:
         for policy, rows in part.groupby("policy", sort=False):
             rows = rows.sort_values("x")
             errors = rows["regret_high"] - rows["regret"]
-            look = sheet.look(policy) | {"elinewidth": 0.9, "capsize": 2}
-            axes.errorbar(rows["x"], rows["regret"], errors, **look)
-        axes.set(xlabel=AXIS_NAMES.get(setting, setting), ylabel=MEASURES["regret"], ylim=(0, None))
-        axes.set_ylim(0, 1.08 * part[["regret", "regret_high"]].max(axis=None) or 1)
+            look = sheet.look(policy)
+            axes.errorbar(rows["x"], rows["regret"], errors, elinewidth=0.9, capsize=2, **look)
+        axes.set(xlabel=AXIS_NAMES.get(setting, setting), ylabel=MEASURES["regret"])
+        axes.set_ylim(max(0, axes.get_ylim()[0]), None)
         axes.set_xscale("log" if 0 < 10 * values.min() <= values.max() else "linear")
         short_ticks(axes.xaxis)
         short_ticks(axes.yaxis)
@@ -112,7 +129,8 @@ def as_maps(tables: Tables, one: Experiment) -> Sheet:
             annotations = grid.map("{:.2f}".format) if is_auc else texts
             heat_map(axes, grid, annotations, colours)
             who = label(rows["detector"].iloc[0] if is_auc else key[2])
-            axes.set_title(f"{who}: {MEASURES[measure]}\n{sheet.heading(*key[:2])}")
+            axes.set_title(f"{who}: {MEASURES[measure]}\n{sheet.heading(key[0])}")
+        margin_title(panels[-1], f"Protocol: {key[1]}")
     return sheet
 
 
@@ -122,8 +140,8 @@ def heat_map(axes: Axes, grid: pd.DataFrame, texts: pd.DataFrame, colours: dict)
     mesh = axes.pcolormesh(grid.to_numpy(float), **colours | {"cmap": palette})
     for (row, column), value in np.ndenumerate(grid.to_numpy(float)):
         is_dark = sns.utils.relative_luminance(palette(mesh.norm(value))) < 0.25
-        look = {"color": "white" if is_dark else "black", "ha": "center", "va": "center"}
-        axes.text(column + 0.5, row + 0.5, texts.iloc[row, column], fontsize=8, **look)
+        text, ink = texts.iloc[row, column], "white" if is_dark else "black"
+        axes.text(column + 0.5, row + 0.5, text, color=ink, fontsize=8, ha="center", va="center")
     axes.set_xticks(np.arange(grid.shape[1]) + 0.5, grid.columns)
     axes.set_yticks(np.arange(grid.shape[0]) + 0.5, grid.index)
     axes.set(xlabel=grid.columns.name, ylabel=grid.index.name)
@@ -132,7 +150,7 @@ def heat_map(axes: Axes, grid: pd.DataFrame, texts: pd.DataFrame, colours: dict)
 
 def by_case(tables: Tables, one: Experiment) -> Sheet:
     """Cases down each panel, and a column of panels per measure."""
-    ours = len(where(one.results, policy=EXTENSION)) > 0
+    ours = is_extension(distinct(one.results["policy"]))
     on_flags = ["recall", "precision"] if ours else ["flag_auc"]
     measures = ["regret", *(["score_auc", *on_flags] if len(one.detection) else [])]
     places, cases = list(itertools.product(one.datasets, one.protocols)), list(one.varied.index)
@@ -143,7 +161,9 @@ def by_case(tables: Tables, one: Experiment) -> Sheet:
         (dataset, protocol), measure = places[down], measures[across]
         table, who = (one.detection, "detector") if across else (one.results, "policy")
         part = under(where(table, dataset=dataset), protocol)
-        if not sheet.fill(axes, part, dataset, protocol):
+        if measure == measures[-1]:
+            margin_title(axes, f"Protocol: {protocol}")
+        if not sheet.fill(axes, part, dataset):
             continue
         names = distinct(part[who])
         for place, name in enumerate(names):
@@ -154,7 +174,9 @@ def by_case(tables: Tables, one: Experiment) -> Sheet:
                 look |= {"markerfacecolor": "white", "markeredgewidth": 1.1}
             errors = rows[f"{measure}_high"] - rows[measure]
             axes.errorbar(rows[measure], heights, xerr=errors, **look)
-        for case in lost_cases(part, measure):
+        # When everyone lies or nobody does, finding the chosen users is no merit.
+        unscored = one.varied.filter(["attack"]).isin(["none", "flip-everyone"]).any(axis=1)
+        for case in lost_cases(part[~part["case"].map(unscored)] if across else part, measure):
             axes.axhspan(*(cases.index(case) + np.array([-0.5, 0.5])), **LOST)
         labels = [textwrap.fill(case, 26) if not across else "" for case in cases]
         axes.set_yticks(range(len(cases)), labels)
@@ -164,10 +186,6 @@ def by_case(tables: Tables, one: Experiment) -> Sheet:
         axes.set_ylim(len(cases) - 0.5, -0.5)
         scale_axis(axes, part[measure], is_share=across > 0)
     return sheet
-
-
-LOST = {"color": "#fdeccb", "zorder": 0, "linewidth": 0, "label": "ours is behind"}
-RULE = {"color": "0.85", "linewidth": 0.7}
 
 
 def lost_cases(rows: pd.DataFrame, measure: str) -> list[str]:

@@ -44,7 +44,7 @@ NOTE_LINE = 0.16
 
 def use_theme() -> None:
     # Users' text is never read as mathematics.
-    fixed = {"text.parse_math": False, "pdf.fonttype": 42, "grid.color": "0.92"}
+    fixed = {"text.parse_math": False, "grid.color": "0.92"}
     sns.set_theme("paper", "whitegrid", font="DejaVu Sans", rc=fixed)
 
 
@@ -70,7 +70,8 @@ def band(
     axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look, least: float = -np.inf
 ) -> None:
     """A mean, and its interval, cut off at `least`."""
-    axes.plot(rows[x].to_numpy(), rows[y].to_numpy(), **look | {"marker": None})
+    line: Look = look | {"marker": None}
+    axes.plot(rows[x].to_numpy(), rows[y].to_numpy(), **line)
     low, high = np.maximum(rows[f"{y}_low"].to_numpy(), least), rows[f"{y}_high"].to_numpy()
     axes.fill_between(rows[x].to_numpy(), low, high, color=look["color"], alpha=0.13, linewidth=0)
 
@@ -90,6 +91,11 @@ def blank(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, ha="center", va="center", color="0.35", transform=axes.transAxes)
 
 
+def margin_title(axes: Axes, text: str) -> None:
+    look: Look = {"rotation": 270, "va": "center", "fontweight": "bold"}
+    axes.annotate(text, (1, 0.5), (5, 0), "axes fraction", "offset points", **look)
+
+
 class Sheet:
     """A figure: a title, a grid of panels, their legend, and the notes that qualify them."""
 
@@ -102,8 +108,8 @@ class Sheet:
         self.size = (max(PANEL_WIDTH * columns, LEAST_WIDTH), height * rows + 0.9)
         self.figure = Figure(self.size, layout="constrained")
         self.panels = self.figure.subplots(rows, columns, squeeze=False)
-        reduced = " (reduced in scale)" if len(where(tables["notes"], topic="scale")) else ""
-        heading = textwrap.fill(title + reduced, int(self.size[0] * 9.5))
+        reduced = "\n(reduced in scale)" if len(where(tables["notes"], topic="scale")) else ""
+        heading = textwrap.fill(title, int(self.size[0] * 9.5)) + reduced
         self.figure.suptitle(heading, fontweight="bold", fontsize=11)
 
     def look(self, name: str) -> Look:
@@ -117,14 +123,13 @@ class Sheet:
         look = {"color": colour, "linestyle": line, "marker": marker, "linewidth": width}
         return look | {"label": label(name)}
 
-    def heading(self, dataset: str, *more: str) -> str:
+    def heading(self, dataset: str) -> str:
         self.datasets.add(dataset)
-        title = where(self.tables["datasets"], dataset=dataset)["title"].iloc[0]
-        return ", ".join([title, *more])
+        return where(self.tables["datasets"], dataset=dataset)["title"].iloc[0]
 
-    def fill(self, axes: Axes, rows: pd.DataFrame, dataset: str, *more: str) -> bool:
+    def fill(self, axes: Axes, rows: pd.DataFrame, dataset: str) -> bool:
         """Title a panel, and say so in it if it has nothing to show."""
-        axes.set_title(textwrap.fill(self.heading(dataset, *more), 38))
+        axes.set_title(textwrap.fill(self.heading(dataset), 38))
         if rows.empty:
             missing = len(where(self.tables["notes"], topic="missing", dataset=dataset))
             blank(axes, "Missing: see the note below." if missing else "Not run.")
@@ -138,7 +143,9 @@ class Sheet:
         for axes, (protocol, dataset) in zip(self.panels.flat, places, strict=True):
             part = where(rows, dataset=dataset)
             part = under(part, protocol) if "policy" in part else where(part, protocol=protocol)
-            if self.fill(axes, part, dataset, protocol):
+            if dataset == datasets[-1]:
+                margin_title(axes, f"Protocol: {protocol}")
+            if self.fill(axes, part, dataset):
                 yield axes, part
 
     def notes(self) -> list[str]:

@@ -1,0 +1,236 @@
+"""Each claim, on made-up tables, for each verdict that it can give."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from made_up import LEVELS, PAPER, PAPER_POLICIES
+from scipy import stats
+
+from locud.analysis.claims.catalogue import CLAIMS
+from locud.analysis.claims.verdicts import Evidence
+from locud.analysis.common.paper import read_paper
+
+REPORTED = read_paper(PAPER)
+YES, NO, UNSURE = "reproduced", "contradicted", "inconclusive"
+NOT_APPLICABLE, NOT_RUN = "not applicable", "not run"
+RUN = {"experiment": "main", "slope": 0.5, "ari": 1.0, "clusters": 10, "true_clusters": 10} | {
+    "rounds": 1_000_000,
+    "t0": 1e5,
+    "attack_rounds": 20_000,
+    "preferences": "cluster",
+    "threshold_rule": "algorithm",
+}
+
+
+def per_seed(value, seed):
+    return value[seed] if isinstance(value, list) else value
+
+
+def runs(regrets=None, dataset="synthetic", seeds=3, **columns):
+    """RCLUB-WCU is best, unless `regrets` says otherwise; None there leaves a policy out."""
+    regrets = {name: LEVELS[name] for name in PAPER_POLICIES} | (regrets or {})
+    return pd.DataFrame(
+        {key: per_seed(value, seed) for key, value in (RUN | columns).items()}
+        | {"dataset": dataset, "policy": policy, "seed": seed, "regret": per_seed(regret, seed)}
+        for policy, regret in regrets.items()
+        if regret is not None
+        for seed in range(seeds)
+    )
+
+
+def detections(occud=0.0, gcud=0.0, seeds=3, precision=1.0, steps=range(5), flat=None):
+    """Table 1's synthetic rows as score AUCs, plus a shift per detector. Flags are at chance."""
+    return pd.DataFrame(
+        {"dataset": "synthetic", "policy": "rclub-wcu", "detector": name, "seed": seed}
+        | {"round": 200_000 * (step + 1), "flag_auc": 0.5, "flagged": 4}
+        | {"score_auc": REPORTED.datasets["synthetic"]["auc"][name][step] + per_seed(shift, seed)}
+        | {"precision": per_seed(precision, seed)}
+        | ({"score_auc": per_seed(flat, seed)} if flat and step == 4 else {})
+        for name, shift in (("occud", occud), ("gcud", gcud))
+        for seed in range(seeds)
+        for step in steps
+    )
+
+
+def judge(claim, table=None, found=None, dataset="synthetic", variant=None, **facts):
+    table = runs() if table is None else table
+    found = detections() if found is None else found
+    given = Evidence(dataset, table, found, table, REPORTED, dataset == "synthetic", **facts)
+    return CLAIMS[claim].judge(given, *([] if variant is None else [variant]))
+
+
+NO_RUNS, NO_DETECTIONS = runs().iloc[:0], detections().iloc[:0]
+POOLED_LAST = {"linucb": 9000, "cw-oful": 9000}
+NOISY = [100, 3000, 20_000]
+
+
+@pytest.mark.parametrize(
+    ("claim", "table", "verdict"),
+    [
+        ("lowest-regret", runs(), YES),
+        ("lowest-regret", runs({"oracle": 1, "mixture": 1, "mine": 1}), YES),
+        ("lowest-regret", runs({"sclub": [900, 910, 890]}), NO),
+        ("lowest-regret", runs({"club": 1000}), NO),
+        ("lowest-regret", runs({"club": 1000 + 1e-10}), NO),
+        ("lowest-regret", runs({"club": NOISY}), UNSURE),
+        ("lowest-regret", runs(seeds=1), UNSURE),
+        ("lowest-regret", runs({"club": 5}, seeds=1), UNSURE),
+        ("lowest-regret", runs({"club": None}), NOT_RUN),
+        ("lowest-regret", runs({"club": None, "sclub": 5}), NO),
+        ("lowest-regret", NO_RUNS, NOT_RUN),
+        ("sublinear", runs(slope=[0.5, 0.6, 0.55]), YES),
+        ("sublinear", runs(slope=[0.99, 1.0, 0.98]), NO),
+        ("sublinear", runs(slope=[0.8, 0.85, 0.95]), UNSURE),
+        ("sublinear", runs(seeds=1), UNSURE),
+        ("sublinear", runs(slope=math.nan), NOT_APPLICABLE),
+        ("sublinear", runs({"rclub-wcu": None}), NOT_RUN),
+        ("pooled-worst", runs(POOLED_LAST), YES),
+        ("pooled-worst", runs({"linucb": 9000}), NO),
+        ("pooled-worst", runs(POOLED_LAST | {"club": NOISY}), UNSURE),
+        ("pooled-worst", runs(POOLED_LAST | {"cw-oful": None}), NOT_RUN),
+        ("weights-help", runs({"cw-oful-ind": 2900}), YES),
+        ("weights-help", runs(), NO),
+        ("weights-help", runs({"cw-oful-ind": NOISY}), UNSURE),
+        ("weights-help", runs({"linucb-ind": None}), NOT_RUN),
+        ("clusters-recovered", runs(), YES),
+        ("clusters-recovered", runs(ari=[0.2, 0.3, 0.25]), NO),
+        ("clusters-recovered", runs(ari=[1, 1, 0.9]), UNSURE),
+        ("clusters-recovered", runs(seeds=1), UNSURE),
+        ("clusters-recovered", runs(t0=[1e5, 1e5, 1e12]), NOT_APPLICABLE),
+        ("clusters-recovered", runs(preferences="own"), NOT_APPLICABLE),
+        ("clusters-recovered", NO_RUNS, NOT_RUN),
+    ],
+)
+def test_claims_on_runs(claim, table, verdict):
+    assert judge(claim, table).verdict == verdict
+
+
+@pytest.mark.parametrize("claim", ["sublinear", "pooled-worst", "weights-help"])
+def test_claims_about_synthetic_data_apply_nowhere_else(claim):
+    assert judge(claim, runs(dataset="yelp"), dataset="yelp").verdict == NOT_APPLICABLE
+
+
+def test_a_comparison_is_paired_and_has_scipys_interval():
+    plain, robust = np.array([1000, 5000, 9000]), np.array([990, 4988, 8991])
+    found = judge("weights-help", runs({"linucb-ind": [*plain], "cw-oful-ind": [*robust]}))
+    interval = stats.ttest_rel(plain, robust).confidence_interval()
+    assert found.verdict == YES
+    assert found.effect[1:3] == pytest.approx(np.array(interval) / plain.mean())
+
+
+def test_the_evidence_names_the_baseline_that_decides():
+    found = judge("lowest-regret", runs({"sclub": 800, "club": NOISY}))
+    assert found.effect.mean == pytest.approx(-0.25)
+    assert "4 for, 1 against, 1 inconclusive" in found.evidence
+    assert "over SCLUB is -25.0%" in found.evidence
+
+
+@pytest.mark.parametrize(
+    ("on_amazon", "others", "verdict"),
+    [
+        (1900, ["synthetic", "movielens", "yelp"], YES),
+        (500, ["synthetic", "movielens", "yelp"], NO),
+        ([100, 1000, 2500], ["synthetic", "movielens", "yelp"], UNSURE),
+        (1900, ["synthetic", "movielens"], NOT_RUN),
+    ],
+)
+def test_amazon_smallest_lead(on_amazon, others, verdict):
+    table = pd.concat([runs({"rclub-wcu": on_amazon}, "amazon"), *(runs({}, n) for n in others)])
+    assert judge("amazon-smallest-lead", table, dataset="amazon").verdict == verdict
+    assert judge("amazon-smallest-lead", table).verdict == NOT_APPLICABLE
+
+
+@pytest.mark.parametrize(
+    ("claim", "setting"),
+    [("corruption-sweep", "attack_rounds"), ("cluster-sweep", "true_clusters")],
+)
+def test_sweeps(claim, setting):
+    def verdict(at_greatest, dataset="amazon", judged=None):
+        ends = [(50, {"rclub-wcu": 1100, "club": 6500, "sclub": 7500} | at_greatest), (5, {})]
+        points = [*ends, (20, {"rclub-wcu": 1})]  # The middle plays no part.
+        table = pd.concat(runs(r, dataset, experiment=claim, **{setting: x}) for x, r in points)
+        return judge(claim, table, dataset=judged or dataset).verdict
+
+    assert verdict({}) == verdict({}, "synthetic") == YES
+    assert verdict({"rclub-wcu": 900}) == verdict({"sclub": 7050}) == NO
+    assert verdict({"club": NOISY}) == UNSURE
+    assert verdict({"club": None}) == verdict({}, judged="yelp") == NOT_RUN
+    assert verdict({}, judged="movielens") == NOT_APPLICABLE
+
+
+@pytest.mark.parametrize(
+    ("claim", "found", "kind", "verdict"),
+    [
+        ("occud-beats-gcud", detections(), "score", YES),
+        ("occud-beats-gcud", detections(), "flag", NO),
+        ("occud-beats-gcud", detections(gcud=0.45), "score", NO),
+        ("occud-beats-gcud", detections(gcud=[0, 0.3, 0.49]), "score", UNSURE),
+        ("auc-rises", detections(), "score", YES),
+        ("auc-rises", detections(), "flag", NO),
+        ("auc-rises", detections(flat=0.3), "score", NO),
+        ("auc-rises", detections(flat=[0.3, 0.6, 0.9]), "score", UNSURE),
+        ("auc-rises", detections(steps=[4]), "score", NOT_RUN),
+        ("auc-table", detections(occud=[0.01, 0.02, 0.0], gcud=-0.05), "score", YES),
+        ("auc-table", detections(), "flag", NO),
+        ("auc-table", detections(gcud=0.06), "score", NO),
+        ("auc-table", detections(occud=[0.0, 0.04, 0.06]), "score", UNSURE),
+        ("auc-table", detections(steps=[1, 4]), "score", NOT_RUN),
+        *[
+            (claim, found, "score", verdict)
+            for claim in ("occud-beats-gcud", "auc-rises", "auc-table")
+            for found, verdict in [
+                (detections(seeds=1), UNSURE),
+                (detections(math.nan, math.nan), NOT_APPLICABLE),
+                (NO_DETECTIONS, NOT_RUN),
+            ]
+        ],
+    ],
+)
+def test_claims_on_aucs(claim, found, kind, verdict):
+    assert judge(claim, found=found, variant=kind).verdict == verdict
+
+
+def test_a_miss_of_table_1_has_its_sign():
+    found = judge("auc-table", found=detections(occud=-0.2, gcud=0.1), variant="score")
+    assert found.evidence.startswith("OCCUD: 5 below. GCUD: 5 above.")
+    assert found.effect.mean == pytest.approx(-0.2)
+    assert judge("auc-table", dataset="mine", variant="score").verdict == NOT_APPLICABLE
+
+
+@pytest.mark.parametrize(
+    ("table", "found", "verdict"),
+    [
+        (runs(), detections(), YES),
+        (runs(), detections(precision=[0.5, 0.55, 0.6]), NO),
+        (runs(), detections(precision=[1, 1, 0.8]), UNSURE),
+        (runs(), detections(precision=math.nan), UNSURE),
+        (runs(t0=1e12), detections(), NOT_APPLICABLE),
+        (runs(threshold_rule="released"), detections(precision=0.1), NOT_APPLICABLE),
+        (runs(), NO_DETECTIONS, NOT_RUN),
+    ],
+)
+def test_no_false_flags(table, found, verdict):
+    assert judge("no-false-flags", table, found).verdict == verdict
+
+
+def test_outside_its_hypotheses_a_theorem_shows_t0_and_the_measurement():
+    found = judge("clusters-recovered", runs(t0=3e12, ari=0.25))
+    assert "T = 1,000,000 is short of the most favourable T0 = 3.0e+12" in found.evidence
+    assert found.effect.mean == 0.25
+
+
+@pytest.mark.parametrize(
+    ("dataset", "shares", "verdict"),
+    [
+        ("amazon", {"rule": 0.0343}, YES),
+        ("amazon", {"rule": 0.039}, NO),
+        ("yelp", {"rule": 0.033}, NO),
+        ("yelp", {}, NOT_RUN),
+        ("movielens", {}, NOT_APPLICABLE),
+    ],
+)
+def test_corrupted_shares_need_no_runs(dataset, shares, verdict):
+    found = judge("corrupted-shares", NO_RUNS, NO_DETECTIONS, dataset, "rule", label_shares=shares)
+    assert found.verdict == verdict
