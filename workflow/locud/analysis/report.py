@@ -17,6 +17,7 @@ from locud.analysis.display.details import (
     pattern_summary,
     pattern_view,
     settings_view,
+    stress_view,
 )
 from locud.analysis.display.overview import claim_sections, in_brief, mechanism_view, verdict_grid
 from locud.analysis.display.views import (
@@ -95,10 +96,19 @@ def experiments(tables: Tables) -> list[dict[str, Any]]:
                     "is_extension": is_extension(distinct(results["policy"])),
                     "seeds": results["seeds"].max(),
                     "fixed": list(fixed["setting"] + " = " + fixed["value"]),
-                    "regret": regret_view(tables, results),
-                    "detection": detection_view(
-                        tables, where(tables["detection"], experiment=name)
-                    ),
+                    "views": experiment_views(tables, name),
                 }
             )
     return found
+
+
+def experiment_views(tables: Tables, name: str) -> dict[str, Any]:
+    if name == "stress":
+        return {"Final regret and detection": stress_view(tables)}
+    results, found = (
+        where(tables[table], experiment=name) for table in ("experiments", "detection")
+    )
+    return {
+        "Final regret": regret_view(tables, results),
+        "Detection at the last checkpoint": detection_view(tables, found),
+    }

@@ -107,7 +107,7 @@ def grows_least(given: Evidence, experiment: str, setting: str, symbol: str) -> 
     if runs.empty and given.dataset not in given.paper.swept:
         return Finding(NOT_APPLICABLE, "The paper does not run this sweep on this data set.")
     if runs[setting].nunique() < 2:
-        return Finding(NOT_RUN, f"{experiment} did not vary {symbol} under this protocol.")
+        return Finding(NOT_RUN, f"This needs runs of {experiment} at two values of {symbol}.")
     ends = runs[setting].min(), runs[setting].max()
     first, last = (
         runs[runs[setting] == end].pivot_table("regret", "seed", "policy") for end in ends

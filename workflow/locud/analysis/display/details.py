@@ -3,7 +3,7 @@
 import pandas as pd
 
 from locud.analysis.common.folder import Tables, of_main, where
-from locud.analysis.common.terms import label, number
+from locud.analysis.common.terms import MEASURES, label, number
 from locud.analysis.display.overview import spanned
 from locud.analysis.display.views import shown, titles, view
 
@@ -61,7 +61,7 @@ def extension_summary(tables: Tables) -> list[str]:
         f"{row.dataset}, {row.case or row.experiment} ({row.ratio:.2f} times {label(row.rival)}'s)"
         for row in rows[rows["ratio"] > 1].itertuples()
     ]
-    return sentences + [f"Its regret is the higher on {'; '.join(behind)}."] * bool(behind)
+    return sentences + [f"Its regret is higher on {'; '.join(behind)}."] * bool(behind)
 
 
 def extension_view(tables: Tables) -> pd.DataFrame:
@@ -78,6 +78,18 @@ def extension_view(tables: Tables) -> pd.DataFrame:
                 "Outcome": row["outcome"],
             }
             for row in tables["extension"].to_dict("records")
+        ]
+    )
+
+
+def stress_view(tables: Tables) -> pd.DataFrame:
+    names, measures = titles(tables), ("score_auc", "recall", "precision", "flagged")
+    return view(
+        [
+            {"Data set": names[row["dataset"]], "Case": row["case"], "Policy": label(row["policy"])}
+            | {MEASURES["regret"]: shown(row, "regret"), "Detector": label(row["detector"])}
+            | {MEASURES[key]: shown(row, key) if row["detector"] else "" for key in measures}
+            for row in tables["stress"].to_dict("records")
         ]
     )
 

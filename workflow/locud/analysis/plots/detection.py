@@ -27,10 +27,9 @@ def auc_figure(tables: Tables) -> Figures:
         for detector, both in part.groupby("detector", sort=False):
             look = sheet.look(detector)
             for kind, rows in both.groupby("kind", sort=False):
-                line = {"linestyle": "-" if kind == "score" else (0, (3, 2))}
-                width = {"linewidth": 2.4 if detector == "occud" else 1.3}
+                line = {"linestyle": (0, (1, 1.2))} if kind == "flag" else {}
                 named = {"label": f"{label(detector)}, {kind}s"}
-                band(axes, rows, "round", "auc", look | line | width | named)
+                band(axes, rows, "round", "auc", look | line | named)
             if (reported := rows.dropna(subset="reported")).size:
                 points = {"linestyle": "", "markerfacecolor": "white", "markeredgewidth": 1.1}
                 named = {"label": f"{label(detector)}, reported"}

@@ -34,12 +34,13 @@ LOOKS = {
     "mixture": (INK, "-", "h"),
     "occud": (RED, "-", "o"),
     "gcud": (BLUE, (0, (6, 2)), "s"),
-    "residual": (INK, "-", "h"),
+    "residual": (INK, (0, (4, 2, 1, 2)), "h"),
 }
 SPARE_COLOURS, SPARE_LINES = (WINE, OLIVE, TEAL, BROWN, PINK), ("-", "--", ":")
 GUIDE: Look = {"color": "0.35", "linewidth": 0.9, "zorder": 1}
 PANEL_WIDTH, PANEL_HEIGHT, LEAST_WIDTH = 3.1, 2.5, 7.0  # inches
 NOTE_LINE = 0.16
+DPI, MOST_PIXELS = 130, 1300  # A wider PNG would only be shrunk on a page.
 
 
 def use_theme() -> None:
@@ -70,7 +71,9 @@ def band(
     axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look, least: float = -np.inf
 ) -> None:
     """A mean, and its interval, cut off at `least`."""
-    line: Look = look | {"marker": None}
+    # A point without neighbours makes no line.
+    is_unbroken = len(rows) > 1 and rows[y].notna().all()
+    line: Look = look | {"marker": None if is_unbroken else "."}
     axes.plot(rows[x].to_numpy(), rows[y].to_numpy(), **line)
     low, high = np.maximum(rows[f"{y}_low"].to_numpy(), least), rows[f"{y}_high"].to_numpy()
     axes.fill_between(rows[x].to_numpy(), low, high, color=look["color"], alpha=0.13, linewidth=0)
@@ -119,7 +122,7 @@ class Sheet:
             own = distinct(where(self.tables["experiments"], role="own")["policy"])
             spare = list(itertools.product(SPARE_LINES, SPARE_COLOURS))
             (line, colour), marker = spare[sorted(own).index(name) % len(spare)], "d"
-        width = 2.2 if name == "rclub-wcu" else 1.5
+        width = 2.2 if name in ("rclub-wcu", "occud") else 1.5
         look = {"color": colour, "linestyle": line, "marker": marker, "linewidth": width}
         return look | {"label": label(name)}
 
@@ -189,4 +192,4 @@ class Sheet:
         figure.set_layout_engine(None)
         for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
             with atomic(folder / f"{name}.{suffix}") as scratch:
-                figure.savefig(scratch, dpi=130, metadata=metadata)
+                figure.savefig(scratch, dpi=min(DPI, MOST_PIXELS / self.size[0]), metadata=metadata)
