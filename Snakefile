@@ -15,10 +15,6 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.getenv(
 
 from locud.errors import exit_on_bad_input
 from locud.study.config import check_config
-from locud.study.overview import Study
-from locud.study.slurm import mend_job_arrays
-
-mend_job_arrays(workflow.executor_settings)
 
 
 configfile: ROOT / "config" / "config.yaml"
@@ -27,9 +23,8 @@ configfile: ROOT / "config" / "config.yaml"
 report: "workflow/report/workflow.rst"
 
 
-TARGETS = set(map(str, workflow.dag_settings.targets if workflow.dag_settings else ()))
 with exit_on_bad_input():
-    study = Study(check_config(config, ROOT / "workflow/schemas/config.schema.yaml"), TARGETS)
+    CONFIG = check_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")
 
 
 include: "workflow/rules/common.smk"
@@ -46,8 +41,8 @@ rule all:
         *EVERYTHING,
 
 
-# `extras` and each experiment are targets. `study` has seen which were asked for.
-for target in ["extras", *study.config["experiments"]]:
+# `extras` and each experiment are targets. `study()` sees which were asked for.
+for target in ["extras", *CONFIG["experiments"]]:
 
     rule:
         name:
@@ -58,4 +53,4 @@ for target in ["extras", *study.config["experiments"]]:
 
 onstart:
     with exit_on_bad_input():
-        study.lock()
+        study().lock()

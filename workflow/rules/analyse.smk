@@ -1,5 +1,5 @@
 from locud.analysis.names import TABLES
-from locud.study.stamps import is_analysis, results_named_in
+from locud.study.stamps import results_named_in
 
 
 rule stamp:
@@ -15,16 +15,6 @@ rule stamp:
         content=lambda wildcards: settled().manifest if wildcards.step == "tables" else {},
     script:
         "../scripts/stamp.py"
-
-
-rule stamps:
-    input:
-        lambda wildcards: list(settled().stamps.values()),
-
-
-# Snakemake makes a missing stamp only if it is asked for, so a target such as one table asks too.
-if workflow.is_main_process and any(is_analysis(FOLDER, target) for target in TARGETS):
-    workflow.dag_settings.targets = {*TARGETS, "stamps"}
 
 
 rule tables:

@@ -3,10 +3,12 @@ import functools
 import json
 from types import SimpleNamespace
 
+from locud.study.overview import Study, results_folder
 from locud.study.resources import memory_mb, minutes
+from locud.study.slurm import mend_job_arrays
 from locud.study.stamps import analysis_stamps
 
-FOLDER = study.folder
+FOLDER = results_folder(CONFIG)
 ENVIRONMENT = str(ROOT / "environment.yml")
 PAPER = str(ROOT / "resources" / "paper.yaml")
 JOB = [sys.executable, "-Pum", "locud.jobs"]
@@ -17,13 +19,26 @@ wildcard_constraints:
     name="[^.]+",
 
 
+@functools.cache
+def study():
+    """Made when the DAG is built: before that, Snakemake tells neither targets nor executor."""
+    mend_job_arrays(workflow.executor_settings)
+    made = Study(CONFIG, map(str, workflow.dag_settings.targets))
+    if workflow.is_main_process:
+        with exit_on_bad_input():
+            made.require_data()
+        # Not `onsuccess`, which stays silent when there is nothing to do.
+        atexit.register(made.say_what_is_missing)
+    return made
+
+
 def job_rule(kind):
     """What differs between the rules that make a planned file: its paths, and how to find its job."""
     output = f"{FOLDER}/{kind}/{{dataset}}/{{name}}.npz"
 
     def job(wildcards):
         with exit_on_bad_input():
-            return study.job(wildcards.dataset, output.format(**wildcards))
+            return study().job(wildcards.dataset, output.format(**wildcards))
 
     return SimpleNamespace(
         output=output,
@@ -36,48 +51,42 @@ def job_rule(kind):
     )
 
 
+def insist_on(path):
+    """Snakemake lets an input stay missing if the outputs exist. Here that would leave them stale."""
+    if not Path(path).exists():
+        workflow.dag.forcefiles.add(path)
+    return path
+
+
 def await_download(dataset):
     """Snakemake calls an input function again once the checkpoint that it asked for has run."""
-    checkpoints.download.get(dataset=dataset, attempt=study.attempt)
+    if dataset in study().downloads:
+        insist_on(study().download_record(dataset))
+        checkpoints.download.get(dataset=dataset, attempt=study().attempt)
     return []
 
 
 @functools.cache
 def settled():
     """The manifest and the stamps. Which data sets are missing is known only after the downloads."""
-    for dataset in study.downloads:
+    for dataset in study().downloads:
         await_download(dataset)
-    manifest = study.manifest()
+    manifest = study().manifest()
     return SimpleNamespace(manifest=manifest, stamps=analysis_stamps(FOLDER, manifest, Path(PAPER)))
 
 
 def stamp_of(step):
-    return lambda wildcards: settled().stamps[step]
-
-
-def runs_at_hand(wildcards):
-    # Not in `onsuccess`, which stays silent when there is nothing to do.
-    atexit.unregister(say_what_is_missing)
-    atexit.register(say_what_is_missing)
-    return study.runs(study.requested)
+    return lambda wildcards: insist_on(settled().stamps[step])
 
 
 def final_outputs(wildcards):
-    return [*settled().stamps.values(), *rules.report.output, *rules.figures.output]
-
-
-def say_what_is_missing():
-    for dataset, reason in study.missing().items():
-        print(f"Missing data set {dataset}: {reason}", file=sys.stderr)
+    settled()
+    return [*rules.tables.output, *rules.figures.output, *rules.report.output]
 
 
 # Separate functions, so that one download holds up neither the others nor the runs.
 EVERYTHING = [
-    runs_at_hand,
-    *[lambda wildcards, dataset=dataset: await_download(dataset) for dataset in study.downloads],
+    lambda wildcards: study().runs(study().requested),
+    *[lambda wildcards, dataset=dataset: await_download(dataset) for dataset in CONFIG["datasets"]],
     final_outputs,
 ]
-
-if workflow.is_main_process:
-    with exit_on_bad_input():
-        study.require_data()

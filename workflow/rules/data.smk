@@ -10,7 +10,7 @@ checkpoint download:
         ENVIRONMENT
     params:
         job=JOB,
-        request=lambda wildcards: study.download_request(wildcards.dataset),
+        request=lambda wildcards: study().download_request(wildcards.dataset),
     shell:
         "{params.job:q} download {wildcards.dataset:q} {params.request:q} {output:q} 2>&1 | tee {log:q}"
 

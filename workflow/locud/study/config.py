@@ -38,7 +38,7 @@ DATA_SETTINGS = (
 )
 RESERVED_TARGETS = (
     *("all", "extras", "publish", "download", "features", "instance", "tune", "simulate"),
-    *("manifest", "stamp", "stamps", "tables", "figures", "report"),
+    *("manifest", "stamp", "tables", "figures", "report"),
 )
 
 

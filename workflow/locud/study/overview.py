@@ -2,6 +2,7 @@
 
 import fcntl
 import json
+import sys
 import uuid
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,10 +17,14 @@ from locud.study.plan import Cell, Job, Plan
 MANIFEST_FORMAT = 1
 
 
+def results_folder(config: Config) -> str:
+    return f"results/{config['study']}"
+
+
 class Study:
     def __init__(self, config: Config, targets: Iterable[str]) -> None:
         self.config = config
-        self.folder = f"results/{config['study']}"
+        self.folder = results_folder(config)
         self.data_dir = Path(config["data_dir"]).expanduser()
         self.plans: dict[str, Plan] = {}
         self.lock_file: IO[str] | None = None
@@ -89,6 +94,10 @@ class Study:
                 advice = why_missing(name, self.config["data"][name], self.data_dir)
                 reasons[name] = f"{advice} {failure}".strip()
         return reasons
+
+    def say_what_is_missing(self) -> None:
+        for dataset, reason in self.missing().items():
+            print(f"Missing data set {dataset}: {reason}", file=sys.stderr)
 
     def download_record(self, dataset: str) -> str:
         return f"{self.folder}/downloads/{dataset}/{self.attempt}.txt"

@@ -13,8 +13,6 @@ from locud.files import sha256, write_text
 from locud.sources import PACKAGE, source_digest
 from locud.study.plan import digest_of
 
-STEPS = ("tables", "figures", "report")
-
 
 def analysis_stamps(folder: str, manifest: dict[str, Any], paper: Path) -> dict[str, str]:
     # A download can fail in new words each time, and that is no reason to start again.
@@ -32,11 +30,6 @@ def analysis_stamps(folder: str, manifest: dict[str, Any], paper: Path) -> dict[
         digest = digest_of([digest, content, source_digest(f"locud.analysis.{step}")])
         stamps[step] = f"{folder}/stamps/{step}/{digest}.json"
     return stamps
-
-
-def is_analysis(folder: str, target: str) -> bool:
-    """Whether the target is one of the steps' rules or files."""
-    return target in STEPS or any(f"{folder}/{step}" in target for step in STEPS)
 
 
 def write_stamp(path: Path, content: dict[str, Any]) -> None:
