@@ -54,3 +54,7 @@ for target in ["extras", *CONFIG["experiments"]]:
 onstart:
     with exit_on_bad_input():
         study().lock()
+    if workflow.local_exec:
+        # Snakemake's rate limiter leaves a timer behind for each job, and each wakes the scheduler
+        # every second. After a few hundred jobs that takes a whole core. No flag turns it off.
+        workflow.scheduler.job_rate_limiter = None

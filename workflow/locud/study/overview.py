@@ -47,7 +47,8 @@ class Study:
         return None if data["kind"] == "synthetic" else locate(dataset, data, self.data_dir)
 
     def at_hand(self, dataset: str) -> bool:
-        return self.config["data"][dataset]["kind"] == "synthetic" or bool(self.ratings(dataset))
+        synthetic = self.config["data"][dataset]["kind"] == "synthetic"
+        return synthetic or dataset in self.plans or bool(self.ratings(dataset))
 
     def plan(self, dataset: str) -> Plan:
         if dataset not in self.plans:
