@@ -118,7 +118,7 @@ def edge_warnings(tables: Tables) -> list[str]:
     return [
         f"{dataset}: "
         + "; ".join(
-            f"{label(row.policy)}'s {row.constant} = {row.value}"
+            f"{row.constant} = {row.value} for {label(row.policy)}"
             + ("" if row.experiment == "main" else f" ({row.case or row.experiment})")
             for row in rows.itertuples()
         )
