@@ -32,7 +32,7 @@ def learn_within(data: Likelihoods, clusters: Clusters, well_known: bool) -> flo
     norms = 2 * np.vecdot(data.information, data.information) - np.vecdot(diagonal, diagonal)
     uneven = np.maximum(norms @ weights - (seen**2 / sizes).sum(axis=1), 0)
     squares = seen**2 / sizes + seen * (uneven / seen.sum(axis=1))[:, None]
-    observed = np.vecdot(directions, scatter @ directions, axis=1)
+    observed = (directions * (scatter @ directions)).sum(axis=1)
     expected = seen - squares / (seen + data.within)  # Fitting the centres takes some away.
 
     counts = np.minimum(2 * np.quantile(seen, 0.25, axis=1, keepdims=True) / seen, 1) ** 2
