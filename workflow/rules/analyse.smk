@@ -1,4 +1,5 @@
 from locud.analysis.names import TABLES
+from locud.analysis.plots.captions import CAPTIONS
 from locud.study.stamps import results_named_in
 
 
@@ -57,6 +58,7 @@ rule figures:
         ENVIRONMENT
     params:
         job=JOB,
+        captions=CAPTIONS,
         tables=lambda wildcards: f"{FOLDER}/tables",
     shell:
         "{params.job:q} analyse figures {params.tables:q} {output:q} 2>&1 | tee {log:q}"
