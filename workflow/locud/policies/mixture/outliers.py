@@ -15,10 +15,20 @@ MEDIAN_CUT = 3 * 1.4826  # three robust deviations, in median absolute deviation
 
 
 def screen_by_median(history: History) -> None:
-    """Before there is a model, trust the rewards near their median; it survives 49% of lies."""
+    """Before there is a model, trust the rewards near the median of the densest half.
+
+    The first cut is narrow, so that a third of lies cannot stretch it; the later ones widen it.
+    """
     present = filled(history)
-    distances = np.abs(history.rewards[present] - np.median(history.rewards[present]))
-    history.trusted[present] = distances <= MEDIAN_CUT * (np.median(distances) or np.inf)
+    rewards = history.rewards[present]
+    ordered, half = np.sort(rewards), len(rewards) // 2
+    first = (ordered[half:] - ordered[: len(rewards) - half]).argmin()
+    near = ordered[first : first + half + 1]
+    for _ in range(4):
+        middle = np.median(near)
+        trusted = np.abs(rewards - middle) <= MEDIAN_CUT * (np.median(abs(near - middle)) or np.inf)
+        near = rewards[trusted]
+    history.trusted[present] = trusted
     forget(history, np.arange(len(present)))
 
 

@@ -18,6 +18,7 @@ from locud.policies.mixture.population import (
     fit_users,
     learn_variances,
     make_room,
+    rein_in,
 )
 from locud.policies.mixture.rounds import choose_one, learn_one, play
 from locud.policies.mixture.within import FIRST_WITHIN, learn_within
@@ -104,6 +105,8 @@ class Mixture(Policy):
         settle(history)
         if self._refits == 0:
             self.population = first_guess(history)
+        elif warming_up:
+            rein_in(population, history)
 
     def _refit(self, warming_up: bool) -> None:
         """Fit the population, then the clusters, and give each user a new belief."""

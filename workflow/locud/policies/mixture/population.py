@@ -43,6 +43,13 @@ def first_guess(history: History) -> Population:
     return Population(np.zeros(dim), np.diag(spread), spread, np.ones(users), np.sqrt(half))
 
 
+def rein_in(population: Population, history: History) -> None:
+    """No variance may exceed the trusted rewards' own, so that a bad start is not inherited."""
+    most = 2 * first_guess(history).noise ** 2
+    population.spread = np.minimum(population.spread, most)
+    population.noise = min(population.noise, np.sqrt(most))
+
+
 def fit_users(population: Population, history: History, out: np.ndarray) -> Posterior:
     """Move the centre to its posterior mean, and return each user's posterior around it."""
     weights, root = 1 / population.oddness, np.sqrt(population.spread)
