@@ -44,4 +44,6 @@ def test_the_profile_gives_the_tables_of_a_local_run(finished, fresh):
 
 def test_downloads_stay_on_the_login_node(fresh):
     fresh.configure(data={"mine": {"path": None, "source": "my ratings.csv"}})
-    assert "localcheckpoint download" in fresh.run("--dry-run", *PROFILE, cores=None)
+    log = fresh.run(*PROFILE, *HURRY, "--until", "download", cores=None)
+    assert list((fresh.folder / "resources" / "raw" / "mine").iterdir())
+    assert "SLURM jobid" not in log
