@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 from jinja2 import Template
-from made_up import KINDS, PAPER, made_up_study
+from made_up import KINDS, PAPER, PAPER_POLICIES, made_up_study
 
 from locud.analysis import figures, publish, report, tables
 from locud.analysis.claims.catalogue import CLAIMS
 from locud.analysis.common.folder import read_tables, where
+from locud.analysis.common.terms import PROTOCOLS
 from locud.analysis.names import TABLES
 from locud.analysis.plots.captions import CAPTIONS
 from locud.errors import LocudError
@@ -209,7 +210,9 @@ def test_a_truncated_run_is_named_and_no_table_is_written(tmp_path):
 
 def test_publishing_replaces_stale_files_and_refuses_what_is_not_the_full_study(study, tmp_path):
     full, docs = tmp_path / "full", tmp_path / "docs"
-    found = tabulated(full, datasets=KINDS, policies=["club"])
+    found = tabulated(
+        full, datasets=KINDS, policies=PAPER_POLICIES, protocols=PROTOCOLS, checkpoints=0
+    )
     assert set(found["regret"]["scale"]) == {"full"}
     for path in (full / "figures/regret-tuned.png", docs / "README.md", docs / "old.csv"):
         path.parent.mkdir(exist_ok=True)
@@ -222,6 +225,8 @@ def test_publishing_replaces_stale_files_and_refuses_what_is_not_the_full_study(
         return str(error.value)
 
     assert re.search("reduced in scale.*yelp is missing.*no runs on synthetic", refusal(study[0]))
+    tabulated(tmp_path / "part", datasets=KINDS, policies=["club"], seeds=[0])
+    assert re.search("one seed.*Not every policy", refusal(tmp_path / "part"))
     heavy = shutil.copytree(full, tmp_path / "heavy")
     (heavy / "figures" / "auc.png").write_bytes(bytes(5_000_000))
     assert "limit is 5 MB" in refusal(heavy)

@@ -7,6 +7,7 @@ import pytest
 from mixture_worlds import played, small
 from scipy.stats import norm
 
+from locud.detectors.registry import detect
 from locud.detectors.residual import SHARES, WIDTHS, log_ratios, residual
 from locud.errors import LocudError
 from locud.policies.factory import make_policy
@@ -95,4 +96,4 @@ def test_bad_input_is_named():
     with pytest.raises(LocudError, match="rate"):
         residual(Mixture(np.eye(2), 2), rate=5)
     with pytest.raises(LocudError, match="mixture"):
-        residual(make_policy("linucb", np.eye(2), users=2))
+        detect("residual", make_policy("linucb", np.eye(2), users=2))

@@ -38,6 +38,7 @@ def refused(cause):
         ({"alpha1": -1}, "alpha1"),
         ({"offset": -1}, "offset"),
         ({"ridge": 0}, "ridge"),
+        ({"ridge": 1e-16}, "ridge"),
         ({"ridge": None}, "ridge"),
         ({"occud_factor": 0}, "occud_factor"),
         ({"occud_factor": None}, "occud_factor"),
@@ -118,6 +119,7 @@ def test_a_slate_is_any_sequence_of_indices(slate):
         ("gcud", "rclub-wcu", 10, "share"),
         ("gcud", "rclub-wcu", -0.1, "share"),
         ("occud", "linucb", None, "rclub-wcu"),
+        ("gcud", "club", 0.1, "rclub-wcu"),
         ("gcud", "sclub", 0.1, "rclub-wcu"),
     ],
 )

@@ -12,6 +12,12 @@ from locud.study.overview import Study
 from locud.study.resources import memory_mb, minutes
 from projects import ROOT
 
+EXAMPLE = ROOT / "examples" / "epsilon_greedy.py"
+
+
+def own_options(options):
+    return f"own_policies: {{x: {{file: {EXAMPLE}, class: EpsilonGreedy, options: {{{options}}}}}}}"
+
 
 def checked(changes):
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
@@ -51,6 +57,12 @@ def synthetic_study(changes="", targets=()):
         ("experiments: {x: {sweep: {nois: [1]}}}", "x.sweep: Unknown key 'nois'"),
         ("experiments: {x: {sweep: {noise: [-1]}}}", "x.sweep.noise.0: -1 is less than"),
         ("experiments: {x: {sweep: {clusters: [1200]}}}", "x: on synthetic: clusters (1200)"),
+        ("experiments: {x: {policies: [linucb], sweep: {alpha1: [1]}}}", "alpha1 applies to none"),
+        ("experiments: {x: {sweep: {corrupted: [1]}}}", "on amazon: corrupted has no effect"),
+        ("data: {synthetic: {path: a.csv}}", "Synthetic data reads no file"),
+        (f"data: {{amazon: {{path: a.csv, sha256: {'a' * 64}}}}}", "sha256 checks a `source`"),
+        (f"own_policies: {{x: {{file: {EXAMPLE}, class: Nope}}}}", "has no class Nope"),
+        (own_options("day: 2026-01-01"), "Put the value in quotes"),
         ("experiments: {report: {}}", "A rule of the workflow has this name"),
     ],
 )
@@ -63,6 +75,14 @@ def test_values_that_arrive_as_text_get_their_types():
     config = checked("{require_data: 'false', seeds: ['3'], world: {rounds: 1e5, noise: 1e-3}}")
     assert (config["require_data"], config["seeds"]) == (False, [3])
     assert repr((config["world"]["rounds"], config["world"]["noise"])) == "(100000, 0.001)"
+    assert checked(own_options("epsilon: 1e-2"))["own_policies"]["x"]["options"] == {
+        "epsilon": 0.01
+    }
+
+
+def test_a_target_with_nothing_to_run_is_refused():
+    with pytest.raises(LocudError, match="cluster-sweep has no runs"):
+        synthetic_study(targets=["cluster-sweep"])
 
 
 def test_cases_combine_a_grid_with_changes_in_turn():

@@ -3,9 +3,10 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import locud
+from locud.storage import load
 from locud.study import make_instance, make_tuning
 from locud.study.make_tuning import best_factor, on_edge, search_points
-from locud.study.order import Order, load_result
+from locud.study.order import Order
 
 RANGES = {
     "beta": {"low": 0.01, "high": 1, "scale": "log"},
@@ -51,7 +52,7 @@ def test_the_lowest_regret_wins_and_the_twins_point_is_the_plain_policy(tmp_path
             settings | {"world": WORLD, "seed": 1000}, {"instance": instance, **inputs}, "0"
         )
         make_tuning.make(order, tmp_path / f"{policy}-0.npz")
-        return load_result(tmp_path / f"{policy}-0.npz", "tuning")[0]
+        return load(tmp_path / f"{policy}-0.npz", "tuning")[0]
 
     plain = tune("club", RANGES)
     more = {"alpha": RANGES["beta"], "offset": RANGES["alpha1"]}

@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from projects import TABLES
+from projects import TABLES, under
 
 
 def kill_when(project, pattern, count=1):
@@ -57,6 +57,15 @@ def test_another_runs_file_is_named(project):
     first, second = sorted(project.files("runs/mine/linucb/*"))
     shutil.copy(project.results / first, project.results / second)
     assert f"{second} was made with other settings" in project.run(TABLES, fails=True)
+
+
+def test_another_settings_features_are_named(project):
+    (features,) = project.results.glob("features/mine/*")
+    project.configure(data={"mine": {"threshold": 2}})
+    (other,) = under("features/", project.would_make())
+    shutil.copy(features, project.results / other)
+    log = project.run("--until", "instance", "--config", "seeds=0", fails=True)
+    assert f"{other} was made with other settings" in log
 
 
 def test_one_failed_job_does_not_stop_the_rest_and_its_log_says_why(project):

@@ -6,6 +6,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
+from locud.analysis.plots.captions import CAPTIONS
 from projects import SIZES, TABLES, made_up_ratings, outputs_in, under
 
 
@@ -48,6 +49,16 @@ def test_a_failed_download_is_reported_then_tried_again(project, served):
     assert {path.split("/")[1] for path in under("runs/", outputs_in(log))} == {"remote"}
     assert set(project.table("runs").dataset) == {"synthetic", "remote"}
     assert project.times().items() >= times.items()
+
+
+def test_snakemakes_own_report_has_captioned_figures_despite_a_failed_download(project, served):
+    project.configure(
+        datasets=["synthetic", "mine", "remote"], data={"remote": {"source": served[1], **SIZES}}
+    )
+    project.run("--report", "snakemake.html")
+    page = (project.folder / "snakemake.html").read_text()
+    assert "regret-released.png" in page
+    assert CAPTIONS["roc"][:20] in page
 
 
 def test_yelp_without_a_source_says_how_to_get_it(fresh):

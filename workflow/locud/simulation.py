@@ -83,6 +83,8 @@ def simulate(
     label, detectors = type(policy).__name__, ()
     if isinstance(policy, str):
         label = policy
+        for name in constants.keys() & {"items", "users", "name"}:
+            raise LocudError(f"{name} is no constant of a policy; the instance has the sizes.")
         constants.setdefault("corruption", world.lies.corruption(instance.corrupted.mean()))
         if label in POLICIES and POLICIES[label].given_truth:
             constants["clusters"], world = instance.clusters, replace(world, attack="none")

@@ -20,11 +20,11 @@ def save(path: Path, kind: str, header: dict[str, Any], arrays: dict[str, Any]) 
         np.savez_compressed(scratch, header=np.frombuffer(text.encode(), np.uint8), **arrays)
 
 
-def load(path: Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def load(path: str | Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """Return the header and the arrays, or name the file and what is wrong with it."""
     remedy = "Delete it, and the workflow makes it again."
     try:
-        with path.open("rb") as file, np.lib.npyio.NpzFile(file) as stored:
+        with Path(path).open("rb") as file, np.lib.npyio.NpzFile(file) as stored:
             arrays = dict(stored)
         header = json.loads(arrays.pop("header").tobytes())
         stored_kind, version = header.pop("kind"), int(header.pop("format"))
@@ -47,4 +47,6 @@ def load(path: Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
             f"{path} has {kind} format {version}; this locud reads up to {FORMATS[kind]}. "
             "Upgrade locud."
         )
+    if "digest" in header and not Path(path).stem.endswith(f"-{header['digest']}"):
+        raise LocudError(f"{path} was made with other settings than its name says. {remedy}")
     return header, arrays

@@ -1,4 +1,4 @@
-from locud.analysis.names import TABLES
+from locud.analysis.names import TABLES, WITH_TWINS
 from locud.analysis.plots.captions import CAPTIONS
 from locud.study.stamps import results_named_in
 
@@ -26,6 +26,7 @@ rule tables:
         paper=ancient(PAPER),
     output:
         expand(f"{FOLDER}/tables/{{table}}.csv", table=TABLES),
+        expand(f"{FOLDER}/tables/{{table}}.{{form}}", table=WITH_TWINS, form=["md", "tex"]),
     log:
         f"{FOLDER}/logs/tables.log",
     localrule: True

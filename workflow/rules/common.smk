@@ -23,7 +23,10 @@ wildcard_constraints:
 def study():
     """Made when the DAG is built: before that, Snakemake tells neither targets nor executor."""
     mend_job_arrays(workflow.executor_settings)
-    made = Study(CONFIG, map(str, workflow.dag_settings.targets))
+    with exit_on_bad_input():
+        made = Study(CONFIG, map(str, workflow.dag_settings.targets))
+    if workflow.execution_settings is None:  # As under --report, which runs no download.
+        made.downloads.clear()
     if workflow.is_main_process:
         with exit_on_bad_input():
             made.require_data()

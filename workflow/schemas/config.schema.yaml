@@ -78,7 +78,7 @@ properties:
           alpha: &positive {type: number, exclusiveMinimum: 0}
           alpha1: *non-negative
           offset: *non-negative
-          ridge: *positive
+          ridge: {type: number, minimum: 1.0e-8}
           bonus: {enum: [sqrt, linear]}
           timing: {enum: [current, lagged, released]}
           occud_rule: {enum: [algorithm, released]}

@@ -3,8 +3,9 @@
 import shutil
 from pathlib import Path
 
+from locud.analysis.claims.verdicts import NOT_RUN
 from locud.analysis.common.folder import distinct, read_tables, where
-from locud.analysis.common.terms import listed
+from locud.analysis.common.terms import PROTOCOLS, listed
 from locud.analysis.names import TABLES
 from locud.errors import LocudError
 from locud.files import atomic
@@ -41,9 +42,12 @@ def write(study_folder: Path, destination: Path) -> None:
 
 def refuse_unless_whole(study_folder: Path) -> None:
     tables = read_tables(study_folder / "tables")
-    reasons = list(where(tables["notes"], topic=["scale", "missing"])["note"])
+    reasons = list(where(tables["notes"], topic=["scale", "world", "seeds", "missing"])["note"])
     present = distinct(tables["regret"]["dataset"])
     if absent := [name for name in distinct(tables["claims"]["dataset"]) if name not in present]:
         reasons.append(f"The main experiment has no runs on {listed(absent)}.")
+    judged = where(tables["claims"], claim="lowest-regret")
+    if set(judged["protocol"]) != set(PROTOCOLS) or (judged["verdict"] == NOT_RUN).any():
+        reasons.append("Not every policy of the paper ran under every protocol.")
     if reasons:
         raise LocudError(f"Only a full study is published. {' '.join(reasons)}")

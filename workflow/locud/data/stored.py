@@ -22,11 +22,11 @@ class Features:
     facts: dict[str, Any]
 
 
-def save_features(path: Path, features: Features) -> None:
+def save_features(path: Path, features: Features, **origin: str) -> None:
     arrays = {"users": features.users, "items": features.items}
     if features.corrupted is not None:
         arrays["corrupted"] = features.corrupted
-    save(Path(path), "features", {"facts": features.facts}, arrays)
+    save(Path(path), "features", {"facts": features.facts, **origin}, arrays)
 
 
 def load_features(path: Path) -> Features:

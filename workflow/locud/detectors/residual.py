@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 from scipy.stats import false_discovery_control
 
 from locud.detectors.detection import Detection
-from locud.errors import LocudError, real_number
+from locud.errors import real_number
 from locud.policies.mixture.gaussian import regress
 from locud.policies.mixture.history import History, filled, held, settle
 from locud.policies.mixture.policy import Mixture
@@ -26,8 +26,6 @@ SLOTS_AT_ONCE = 2**17
 
 def residual(policy: Mixture, *, rate: float = 0.05) -> Detection:
     """Flag users at the false discovery rate `rate`. The score is ln E."""
-    if not isinstance(policy, Mixture):
-        raise LocudError(f"residual reads the policy mixture, not {type(policy).__name__}.")
     rate = real_number("rate", rate, 0, 1)
     history, population = policy.history, policy.population
     scores = np.zeros(policy.users)

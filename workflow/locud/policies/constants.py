@@ -6,6 +6,7 @@ from typing import Any
 
 from locud.errors import LocudError, real_number, unknown
 
+SMALLEST_RIDGE = 1e-8  # Below this, rank-one updates of the inverse lose their precision.
 BONUSES = ("sqrt", "linear")
 TIMINGS = ("current", "lagged", "released")
 OCCUD_RULES = ("algorithm", "released")
@@ -25,9 +26,10 @@ class Constants:
     rounds: int | None = None  # T, which OCCUD's thresholds use.
 
     def __post_init__(self) -> None:
-        if self.beta != "growing":
+        if not (isinstance(self.beta, str) and self.beta == "growing"):
             real_number("beta", self.beta, 0)
-        for name in ("ridge", "occud_factor", *([] if self.alpha is None else ["alpha"])):
+        real_number("ridge", self.ridge, SMALLEST_RIDGE)
+        for name in ("occud_factor", *([] if self.alpha is None else ["alpha"])):
             if real_number(name, value := getattr(self, name)) <= 0:
                 raise LocudError(f"{name} must be above 0, not {value!r}.")
         real_number("alpha1", self.alpha1, 0)

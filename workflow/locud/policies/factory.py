@@ -25,7 +25,7 @@ def make_policy(
     `constants` replace the protocol's. `rounds` (T) and `corruption` (C, or "unknown") are needed
     only where a formula uses them. The oracle takes the true labels as `clusters`.
     """
-    if name not in POLICIES:
+    if not isinstance(name, str) or name not in POLICIES:
         raise unknown("policy", name, POLICIES)
     if protocol not in (None, *PROTOCOLS):
         raise unknown("protocol", protocol, PROTOCOLS)

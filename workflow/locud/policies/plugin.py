@@ -15,6 +15,7 @@ def load_class(file: Path, name: str) -> Any:
     if spec is None or spec.loader is None or not file.is_file():
         raise LocudError(f"{file} is not a Python file.")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(file.resolve().parent))  # It may import the files beside it.
     # Python's bytecode cache misses an edit of the same size within one second.
     exec(compile(file.read_bytes(), str(file), "exec"), vars(module))
     classes = {key: value for key, value in vars(module).items() if isinstance(value, type)}

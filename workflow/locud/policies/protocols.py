@@ -48,15 +48,13 @@ def resolve(
         values = paper(entry.searched, dim, horizon, level, given)
     elif protocol == "released":
         values = released(entry.searched)
-    elif protocol == "tuned":
+    else:
         values = {}
         if lacking := [constant for constant in entry.searched if constant not in given]:
             raise LocudError(
                 f"Tuned constants belong to a data set: pass {', '.join(lacking)} for {name}. "
                 "A study lists its own in tables/constants.csv."
             )
-    else:
-        raise unknown("protocol", protocol, PROTOCOLS)
     used = {constant: value for constant, value in values.items() if constant in allowed}
     return Constants(**{**used, **given}, rounds=rounds)
 

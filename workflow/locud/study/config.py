@@ -1,12 +1,14 @@
 """Fill in the config's defaults, and refuse what a schema cannot see is impossible."""
 
 import itertools
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from locud.errors import LocudError, unknown
+from locud.policies.protocols import PROTOCOLS
 from locud.policies.registry import POLICIES, constant_names
 from locud.study.schema import conform, load_schema
 
@@ -38,7 +40,7 @@ DATA_SETTINGS = (
 )
 RESERVED_TARGETS = (
     *("all", "extras", "publish", "download", "features", "instance", "tune", "simulate"),
-    *("manifest", "stamp", "tables", "figures", "report"),
+    *("stamp", "tables", "figures", "report"),
 )
 
 
@@ -60,6 +62,7 @@ def check_config(raw: Config, schema_file: Path) -> Config:
         data.setdefault("corrupted", 0 if data["labels"] else data["users"] // 10)
         with under(f"data.{name}"):
             check_source(data)
+            check_corrupted(data, given)
             if name in config["datasets"]:
                 check_sizes(data, config["world"])
     for protocol, by_policy in config["constants"].items():
@@ -68,27 +71,12 @@ def check_config(raw: Config, schema_file: Path) -> Config:
                 check_constants(policy, protocol, constants)
     for name, own in config["own_policies"].items():
         with under(f"own_policies.{name}"):
-            if name in POLICIES:
-                raise LocudError("A built-in policy has this name. Choose another.")
-            if not Path(own["file"]).is_file():
-                raise LocudError(f"There is no file {own['file']}.")
+            check_own_policy(name, own)
     with under("tuning"):
         check_tuning(config)
     for name, experiment in config["experiments"].items():
         with under(f"experiments.{name}"):
-            if name in RESERVED_TARGETS:
-                raise LocudError("A rule of the workflow has this name. Choose another.")
-            experiment.setdefault("title", name)
-            experiment.setdefault("part_of", "study")
-            for key, known in (("datasets", list(config["data"])), ("policies", policies)):
-                experiment[key] = [
-                    one for one in chosen(experiment, key, known) if one in config[key]
-                ]
-            protocols = experiment.get("protocols", config["protocols"])
-            experiment["protocols"] = [one for one in protocols if one in config["protocols"]]
-            for dataset, case in itertools.product(experiment["datasets"], cases(experiment)):
-                with under(f"on {dataset}"):
-                    check_sizes(*settings_for(config, dataset, experiment.get("set", {}) | case))
+            check_experiment(name, experiment, config, policies)
     return config
 
 
@@ -126,6 +114,10 @@ def chosen(owner: Config, key: str, known: list[str]) -> list[str]:
 def check_source(data: Settings) -> None:
     if data["kind"] == "ratings" and not (data.get("path") or data.get("source")):
         raise LocudError("Give the rating file's `path`.")
+    if data["kind"] == "synthetic" and (data.get("path") or data.get("source")):
+        raise LocudError("Synthetic data reads no file. Give your ratings a name of their own.")
+    if data.get("path") and data.get("sha256"):
+        raise LocudError("sha256 checks a `source`; a `path` is used as it is. Use one of the two.")
     if data["kind"] == "movielens":
         data.setdefault("version", "ml-1m")
 
@@ -142,6 +134,52 @@ def check_sizes(data: Settings, world: Settings) -> None:
     for name, value, limit in limits:
         if value > data[limit]:
             raise LocudError(f"{name} ({value}) cannot exceed {limit} ({data[limit]}).")
+
+
+def check_own_policy(name: str, own: Config) -> None:
+    if name in POLICIES:
+        raise LocudError("A built-in policy has this name. Choose another.")
+    if not Path(own["file"]).is_file():
+        raise LocudError(f"There is no file {own['file']}.")
+    if own["class"].encode() not in Path(own["file"]).read_bytes():
+        raise LocudError(f"{own['file']} has no class {own['class']}.")
+    try:
+        json.dumps(own.get("options"))
+    except TypeError as error:
+        raise LocudError(f"options: {error}. Put the value in quotes.") from None
+
+
+def check_experiment(name: str, experiment: Config, config: Config, policies: list[str]) -> None:
+    """Also cut the experiment down to the data sets, policies and protocols of the study."""
+    if name in RESERVED_TARGETS:
+        raise LocudError("A rule of the workflow has this name. Choose another.")
+    experiment.setdefault("title", name)
+    experiment.setdefault("part_of", "study")
+    listed = {
+        "datasets": chosen(experiment, "datasets", list(config["data"])),
+        "policies": chosen(experiment, "policies", policies),
+        "protocols": experiment.get("protocols", PROTOCOLS),
+    }
+    for key, names in listed.items():
+        experiment[key] = [one for one in names if one in config[key]]
+    usable = {*config["world"], *DATA_SETTINGS}
+    for policy, protocol in itertools.product(listed["policies"], listed["protocols"]):
+        usable.update(constants_of(policy, protocol))
+    for case in cases(experiment):
+        changes = experiment.get("set", {}) | case
+        for setting in changes.keys() - usable:
+            raise LocudError(f"{setting} applies to none of its policies and protocols.")
+        for dataset in experiment["datasets"]:
+            with under(f"on {dataset}"):
+                data, world = settings_for(config, dataset, changes)
+                check_sizes(data, world)
+                check_corrupted(data, changes)
+
+
+def check_corrupted(data: Settings, given: Settings) -> None:
+    # Yelp's default quota stays in the merged config when its label rule is changed.
+    if "corrupted" in given and data["labels"] and data["kind"] != "yelp":
+        raise LocudError("corrupted has no effect, since the labels decide who is corrupted.")
 
 
 def check_constants(policy: str, protocol: str, constants: Settings) -> None:

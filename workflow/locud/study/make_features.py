@@ -13,4 +13,4 @@ def make(order: Order, output: Path) -> None:
     features = prepare(ratings, order.settings["data"])
     if features.facts["sha256"] != order.settings["sha256"]:
         raise LocudError(f"{ratings} changed after this job was planned. Start the workflow again.")
-    save_features(output, features)
+    save_features(output, features, digest=order.digest)

@@ -12,21 +12,22 @@ from locud.errors import LocudError
 from locud.files import sha256
 from locud.policies.plugin import load_class
 from locud.simulation import Run, simulate
-from locud.study.order import Order, load_result
+from locud.storage import load
+from locud.study.order import Order
 from locud.world.attacks import World
 from locud.world.instance import Instance
 
 
 def make(order: Order, output: Path) -> None:
     settings = order.settings
-    drawn, arrays = load_result(order.inputs["instance"], "instance")
+    drawn, arrays = load(order.inputs["instance"], "instance")
     instance = Instance(**arrays)
     if "own" in settings:
         policy, options = own_policy(order, instance), {}
     else:
         policy, options = settings["policy"], dict(settings["constants"])
         if "tuning" in order.inputs:
-            options = load_result(order.inputs["tuning"], "tuning")[0]["constants"] | options
+            options = load(order.inputs["tuning"], "tuning")[0]["constants"] | options
         if settings["protocol"] != "default":
             options["protocol"] = settings["protocol"]
     run = simulate(instance, policy, seed=settings["seed"], **settings["world"], **options)

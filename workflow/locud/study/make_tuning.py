@@ -12,7 +12,8 @@ from scipy.stats import qmc
 from locud.detectors.registry import detect
 from locud.policies.registry import POLICIES
 from locud.simulation import Run, simulate
-from locud.study.order import Order, load_result
+from locud.storage import load
+from locud.study.order import Order
 from locud.world.instance import Instance
 
 Point = dict[str, float]
@@ -24,7 +25,7 @@ EDGE = 0.1  # The outer tenths of a range, on its own scale.
 def make(order: Order, output: Path) -> None:
     settings = order.settings
     policy, ranges, fixed = settings["policy"], settings["ranges"], settings["constants"]
-    instance = Instance(**load_result(order.inputs["instance"], "instance")[1])
+    instance = Instance(**load(order.inputs["instance"], "instance")[1])
 
     def attempt(point: Point) -> Run:
         options = settings["world"] | point | fixed
@@ -32,7 +33,7 @@ def make(order: Order, output: Path) -> None:
 
     points = [("search", point) for point in search_points(ranges, settings["trials"])]
     if "twin" in order.inputs:
-        plain = load_result(order.inputs["twin"], "tuning")[0]["constants"]
+        plain = load(order.inputs["twin"], "tuning")[0]["constants"]
         # No q exceeds |x|^2 / lambda, so with this alpha every weight is 1.
         longest = np.linalg.norm(instance.items, axis=1).max() / math.sqrt(fixed.get("ridge", 1))
         twin = {"alpha": round(float(longest), 9), "offset": 0.0} | plain

@@ -15,6 +15,7 @@ from locud.study.config import Config
 from locud.study.plan import Cell, Job, Plan
 
 MANIFEST_FORMAT = 1
+SELECTORS = ("datasets", "policies", "protocols")
 
 
 def results_folder(config: Config) -> str:
@@ -28,7 +29,11 @@ class Study:
         self.data_dir = Path(config["data_dir"]).expanduser()
         self.plans: dict[str, Plan] = {}
         self.lock_file: IO[str] | None = None
-        self.requested = requested_experiments(config["experiments"], set(targets))
+        targets = set(targets)
+        self.requested = requested_experiments(config["experiments"], targets)
+        for name in targets & config["experiments"].keys():
+            if not all(config["experiments"][name][key] for key in SELECTORS):
+                raise LocudError(f"{name} has no runs among the chosen {', '.join(SELECTORS)}.")
         self.datasets = [
             name
             for name in config["datasets"]
@@ -149,7 +154,8 @@ class Study:
         data = self.config["data"][dataset]
         settings = {key: value for key, value in data.items() if key not in ("path", "source")}
         if not self.at_hand(dataset):
-            return {"settings": settings, "features": None, "instances": []}
+            advice = why_missing(dataset, data, self.data_dir)
+            return {"settings": settings, "features": None, "instances": [], "advice": advice}
         plan = self.plan(dataset)
         return {
             "settings": settings,
@@ -169,8 +175,8 @@ class Study:
 
 
 def requested_experiments(experiments: Config, targets: set[str]) -> list[str]:
-    """Experiments named as targets; `extras` adds its own, and any other target the study's."""
-    parts = {"extras"} & targets
+    """Those named as targets, the extras if asked for, and for any other target the study's."""
+    parts = {"extras"} if targets & {"extras", "publish"} else set()
     if not targets or targets - {"extras", *experiments}:
         parts.add("study")
     return [name for name, one in experiments.items() if name in targets or one["part_of"] in parts]

@@ -1,6 +1,7 @@
 """Check the config's shape against the schema, and name each mistake by its key."""
 
 import math
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import yaml
 from locud.errors import LocudError, unknown
 
 BOOLEANS = {"true": True, "false": False}
+EXPONENT = re.compile(r"[-+]?\d+\.?\d*[eE][-+]?\d{1,2}")
 
 
 def load_schema(path: Path) -> dict[str, Any]:
@@ -51,6 +53,8 @@ def retyped(value: Any, rule: dict[str, Any]) -> Any:
             if not math.isfinite(number):
                 return str(value)
             return int(number) if number.is_integer() else number
+    if not rule and isinstance(value, str) and EXPONENT.fullmatch(value):  # A policy's option
+        return float(value)
     if kind == "string" and type(value) is int:
         return str(value)
     if isinstance(kind, list) and "null" in kind and value == "null":

@@ -6,7 +6,7 @@ from locud.analysis.common.folder import cell
 from locud.analysis.measures.manifest import Manifest, case_name
 from locud.analysis.measures.runs import SETTING
 from locud.policies.registry import POLICIES, constant_names
-from locud.study.order import load_result
+from locud.storage import load
 
 EDGE_WARNING = "at the edge of its search range"
 
@@ -23,7 +23,7 @@ def constant_tables(manifest: Manifest, used: pd.DataFrame) -> dict[str, pd.Data
     )
     trials, on_edge = [], set()
     for search in searches:
-        header = load_result(search["job"], "tuning")[0]
+        header = load(search["job"], "tuning")[0]
         place = search | {"case": case_name(search["case"]), "seed": header["settings"]["seed"]}
         for index, trial in enumerate(header["trials"]):
             result = {"trial": index + 1, "winner": index == header["winner"]}

@@ -13,7 +13,7 @@ from locud.analysis.common.paper import Paper
 from locud.analysis.common.terms import listed
 from locud.analysis.measures.manifest import Manifest
 from locud.data.stored import load_features
-from locud.study.order import load_result
+from locud.storage import load
 
 MOVIELENS_RATINGS = {
     "ml-100k": 100_000,
@@ -55,7 +55,7 @@ def describe(name: str, dataset: dict[str, Any], paper: Paper) -> dict[str, Any]
         return row | {"status": "missing", "note": f"{name} is missing. {dataset['missing']}"}
     if dataset["features"]:
         row |= load_features(Path(dataset["features"])).facts
-    drawn = [load_result(path, "instance")[0]["facts"] for path in dataset["instances"]]
+    drawn = [load(path, "instance")[0]["facts"] for path in dataset["instances"]]
     for fact in ("corrupted", "smallest_gap", "item_eigenvalue"):
         row[fact] = min((one[fact] for one in drawn if one[fact] is not None), default=None)
     if drawn:

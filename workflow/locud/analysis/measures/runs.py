@@ -9,7 +9,7 @@ import pandas as pd
 from locud.analysis.common.terms import METHOD, role
 from locud.analysis.measures.detection import FIGURES, figures, gap_counts, roc_points
 from locud.analysis.measures.manifest import Manifest, case_name
-from locud.study.order import load_result
+from locud.storage import load
 
 SETTING = ["experiment", "case", "dataset", "protocol", "policy"]
 RESULTS = ["regret", "clusters", "ari", "slope"]
@@ -57,7 +57,7 @@ def read_runs(manifest: Manifest) -> PerSeed:
 
 
 def measure(path: str, in_detail: bool) -> Rows:
-    header, arrays = load_result(path, "run")
+    header, arrays = load(path, "run")
     settings, facts, constants = header["settings"], header["facts"], header["constants"]
     world, corrupted = settings["world"], arrays["corrupted"]
     curve = list(zip(*(arrays[name].tolist() for name in CURVE), strict=True))
