@@ -122,7 +122,7 @@ experiments:
     part_of: extras
     datasets: [synthetic]
     policies: *papers
-    protocols: [released, tuned]
+    protocols: [tuned]
     max_seeds: 3
     set: {rounds: 3000000, checkpoints: 5}
 
@@ -135,8 +135,8 @@ experiments:
     max_seeds: 3
     set: {checkpoints: 5}
     sweep:
-      alpha1: [0.5, 0.75, 1, 1.5, 2]
-      offset: [0, 0.075, 0.15, 0.3, 0.6]
+      alpha1: [0.5, 0.75, 1, 1.5]
+      offset: [0, 0.15, 0.3, 0.6]
 
   stress:
     title: Other attacks, more noise, no clusters

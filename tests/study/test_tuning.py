@@ -56,13 +56,19 @@ def test_the_lowest_regret_wins_and_the_twins_point_is_the_plain_policy(tmp_path
 
     plain = tune("club", RANGES)
     more = {"alpha": RANGES["beta"], "offset": RANGES["alpha1"]}
-    robust = tune("rclub-wcu", RANGES | more, twin=tmp_path / "club-0.npz")
+    alone = tune("cw-oful-ind", {"beta": RANGES["beta"], "alpha": more["alpha"]})["constants"]
+    relatives = {"twin": tmp_path / "club-0.npz", "unpooled": tmp_path / "cw-oful-ind-0.npz"}
+    robust = tune("rclub-wcu", RANGES | more, **relatives)
+    twin, *borrowed = robust["trials"][4:]
 
     lowest = min(trial["regret"] for trial in plain["trials"])
     again = locud.simulate(
         locud.synthetic(**SIZES), "club", seed=1000, **WORLD, **plain["constants"]
     )
     assert again.regret == lowest
-    assert robust["trials"][-1]["origin"] == "twin"
-    assert robust["trials"][-1]["regret"] == pytest.approx(lowest)
+    assert twin["origin"] == "twin"
+    assert twin["regret"] == pytest.approx(lowest)
+    assert [trial["constants"] for trial in borrowed] == [
+        alone | {"alpha1": alpha1, "offset": 0} for alpha1 in (plain["constants"]["alpha1"], 0)
+    ]
     assert robust["constants"]["occud_factor"] > 0

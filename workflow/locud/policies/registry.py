@@ -28,6 +28,9 @@ POLICIES = {
     "mixture": Entry("locud.policies.mixture.policy", "Mixture", detectors=("residual",)),
 }
 
+# What a policy becomes when it pools nobody. Its search borrows that policy's best constants.
+WITHOUT_POOLING = {"rclub-wcu": "cw-oful-ind"}
+
 
 def constant_names(entry: Entry) -> tuple[str, ...]:
     """Every constant that a user may set for the policy."""

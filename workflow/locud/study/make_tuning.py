@@ -38,6 +38,12 @@ def make(order: Order, output: Path) -> None:
         longest = np.linalg.norm(instance.items, axis=1).max() / math.sqrt(fixed.get("ridge", 1))
         twin = {"alpha": round(float(longest), 9), "offset": 0.0} | plain
         points.append(("twin", {name: twin[name] for name in ranges}))
+    if "unpooled" in order.inputs:
+        # Few trials in four dimensions have both a good weight and a good threshold, so add them.
+        borrowed = points[-1][1] | load(order.inputs["unpooled"], "tuning")[0]["constants"]
+        soonest_cuts = {name: ranges[name]["low"] for name in ranges.keys() & {"alpha1"}}
+        for point in (borrowed, borrowed | soonest_cuts):
+            points.append(("borrowed", {name: point[name] for name in ranges}))
 
     label = f"Tuning {policy} on {output.parent.name}"
     trials: list[dict[str, Any]] = []

@@ -118,13 +118,14 @@ class Study:
                 raise LocudError(f"require_data is set, and {name} is missing. {reason}")
 
     def searches(self, experiments: list[str]) -> list[dict[str, Any]]:
-        """The tuning jobs behind the experiments' runs, with their plain twins'."""
+        """The tuning jobs behind the experiments' runs, and those that they borrow from'."""
         found = {}
         for cell in (cell for name in experiments for cell in self.cells(name)):
-            plan, path = self.plan(cell.dataset), cell.job.inputs.get("tuning")
-            while path:
-                found[path] = plan.searches[path] | {"job": path}
-                path = plan.jobs[path].inputs.get("twin")
+            plan, waiting = self.plan(cell.dataset), list(cell.job.inputs.values())
+            while waiting:
+                if (path := waiting.pop()) in plan.searches:
+                    found[path] = plan.searches[path] | {"job": path}
+                    waiting += plan.jobs[path].inputs.values()
         return list(found.values())
 
     def manifest(self) -> dict[str, Any]:

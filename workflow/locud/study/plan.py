@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from locud.files import sha256
-from locud.policies.registry import POLICIES
+from locud.policies.registry import POLICIES, WITHOUT_POOLING
 from locud.sources import source_digest
 from locud.study.config import Config, Settings, cases, constants_of, settings_for
 
@@ -149,9 +149,10 @@ class Plan:
         trials = max(1, tuning["trials_per_constant"] * len(free))
         ranges = {name: tuning["ranges"][name] for name in free}
         settings, inputs = trial.settings | {"ranges": ranges, "trials": trials}, trial.inputs
-        if entry.twin:
-            twin = self.tuning(changes, entry.twin)
-            settings["twin"], inputs["twin"] = twin.digest, twin.path
+        for role, relative in (("twin", entry.twin), ("unpooled", WITHOUT_POOLING.get(policy))):
+            if relative:
+                search = self.tuning(changes, relative)
+                settings[role], inputs[role] = search.digest, search.path
         stem, modules = f"{self.folder}/tuning/{self.dataset}/{policy}", trial.modules
         size = trial.size | {"rounds": trial.size["rounds"] * (trials + 2)}
         job = self.add(Job(stem, settings, ("locud.study.make_tuning", *modules), inputs, size))
