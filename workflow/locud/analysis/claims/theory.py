@@ -46,7 +46,7 @@ def clusters_recovered(given: Evidence) -> Finding:
         f"Clusters found: {runs['clusters'].mean():,.1f} on average, "
         f"of a true {runs['true_clusters'].max():,}."
     )
-    evidence = f"{condition} {stated(measure, effect, '.3f')} {counts}"
+    evidence = f"{condition} {stated(measure, effect, 'z.3f')} {counts}"
     return Finding(is_perfect(effect) if applies else NOT_APPLICABLE, evidence, measure, effect)
 
 

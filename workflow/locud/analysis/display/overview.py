@@ -72,7 +72,7 @@ def explanation(tables: Tables, protocol: str) -> list[str]:
     ]
     sentences = [
         f"RCLUB-WCU {listed(ends) + '. It ' if ends else ''}ends with an adjusted Rand index of "
-        f"{spanned(ours['ari'], '.2f')}, where 1 is the true clustering."
+        f"{spanned(ours['ari'], 'z.2f')}, where 1 is the true clustering."
     ]
     baselines = where(tables["regret"], protocol=protocol, role="baseline")
     if len(ratios := (ours["regret"] / baselines.groupby("dataset")["regret"].min()).dropna()):
@@ -123,7 +123,7 @@ def mechanism_view(tables: Tables) -> pd.DataFrame:
                 ),
                 "Clusters found": number(row["clusters"], ",.1f"),
                 "True": number(truth["true_clusters"].max()),
-                "Adjusted Rand index": number(row["ari"], ".2f"),
+                "Adjusted Rand index": number(row["ari"], "z.2f"),
                 "T": number(row["rounds"]),
                 "T0 at best": number(truth["t0"].min(), ".1e"),
             }
