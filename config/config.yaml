@@ -138,6 +138,15 @@ experiments:
       alpha1: [0.5, 0.75, 1, 1.5]
       offset: [0, 0.15, 0.3, 0.6]
 
+  long-horizon-clustered:
+    title: Three times the horizon, with a threshold that finds the clusters
+    part_of: extras
+    datasets: [synthetic]
+    policies: [rclub-wcu, cw-oful-ind]
+    protocols: [tuned]
+    max_seeds: 3
+    set: {rounds: 3000000, checkpoints: 5, alpha1: 0.75, offset: 0.3} # Read off the map above
+
   stress:
     title: Other attacks, more noise, no clusters
     part_of: extras

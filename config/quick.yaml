@@ -18,3 +18,5 @@ experiments:
     sweep: {clusters: [5, 10]}
   long-horizon:
     set: {rounds: 300000}
+  long-horizon-clustered:
+    set: {rounds: 300000}
