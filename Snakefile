@@ -1,6 +1,5 @@
 # The locud study: from rating files to a verdict on each of the paper's claims.
 
-import os
 import sys
 from pathlib import Path
 
@@ -11,10 +10,12 @@ ROOT = Path(workflow.basedir)
 
 # This process and its jobs use the package beside this file, installed or not.
 sys.path.insert(0, str(ROOT / "workflow"))
-os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")]))
 
 from locud.errors import exit_on_bad_input
+from locud.sources import pass_to_jobs
 from locud.study.config import check_config
+
+pass_to_jobs(ROOT / "workflow")
 
 
 configfile: ROOT / "config" / "config.yaml"

@@ -1,6 +1,7 @@
 """Hashes of source code, which key the compiled kernels and the names of result files."""
 
 import hashlib
+import os
 import re
 from functools import cache
 from pathlib import Path
@@ -56,3 +57,8 @@ def source_digest(*modules: str) -> str:
     for module in dependencies(*modules):
         digest.update(module.encode() + source_of(module)[0])
     return digest.hexdigest()[:16]
+
+
+def pass_to_jobs(folder: Path) -> None:
+    """Make child processes look in this folder first, so that they run the code that was hashed."""
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(folder), os.getenv("PYTHONPATH")]))
