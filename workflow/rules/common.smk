@@ -1,6 +1,5 @@
 import atexit
 import functools
-import json
 from types import SimpleNamespace
 
 from locud.study.overview import Study, results_folder

@@ -113,12 +113,14 @@ class Study:
         return json.dumps({"data": data, "data_dir": str(self.data_dir), "required": required})
 
     def require_data(self) -> None:
+        if not self.config["require_data"]:
+            return
         for name, reason in self.missing().items():
-            if self.config["require_data"] and name in set(self.datasets) - set(self.downloads):
+            if name in self.datasets and name not in self.downloads:
                 raise LocudError(f"require_data is set, and {name} is missing. {reason}")
 
     def searches(self, experiments: list[str]) -> list[dict[str, Any]]:
-        """The tuning jobs behind the experiments' runs, and those that they borrow from'."""
+        """The tuning jobs behind the experiments' runs, and those that they borrow from."""
         found = {}
         for cell in (cell for name in experiments for cell in self.cells(name)):
             plan, waiting = self.plan(cell.dataset), list(cell.job.inputs.values())
