@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from tabulate import tabulate
+from threadpoolctl import threadpool_limits
 
 import locud
 from locud.errors import exit_on_bad_input
@@ -67,6 +68,8 @@ def plain_policy(name: str, instance: Any) -> Any:
 
 
 def measure(row: str, size: argparse.Namespace) -> dict[str, Any]:
+    # BLAS's other threads spin for a while after a product, and that would count as CPU time.
+    threadpool_limits(1)
     name, options = ROWS[row]
     instance = locud.synthetic(size.users, size.items, corrupted=size.users // 10)
     prefix_regret = timed(instance, name, size.prefix, **options)[1]  # This also loads the kernels.
