@@ -26,12 +26,15 @@ def published_numbers():
     """Those of the README's results and limits, in its order."""
     leads = table("differences", "protocol == 'tuned'").groupby("dataset")["lead"].min()
     synthetic = "dataset == 'synthetic'"
-    method = f"{synthetic} and protocol == 'tuned' and policy == 'rclub-wcu'"
-    final = f"{synthetic} and kind == 'score' and round == 1000000 and policy == 'rclub-wcu'"
-    occud = f"{final} and detector == 'occud' and protocol =="
+    method = f"{synthetic} and policy == 'rclub-wcu'"
+    tuned, released = (f"{method} and protocol == '{name}'" for name in ("tuned", "released"))
+    final = "kind == 'score' and round == 1000000"
     longer = "experiment == 'long-horizon' and policy == 'sclub' and against == 'rclub-wcu'"
     rung = "case == 'attack=flip' and variant == 'exploration'"
     weights = f"{synthetic} and claim == 'weights-help' and protocol == 'tuned'"
+
+    def auc(detector, runs, column="auc"):
+        return one("auc", f"{final} and detector == '{detector}' and {runs}", column)
 
     def ratio(selection):
         rows = table("extension", selection)
@@ -42,13 +45,15 @@ def published_numbers():
         f"{one('ranking', longer, 'lead'):.0%}",
         f"{leads.drop('synthetic').abs().max():.0%}",
         f"{one('ladder', rung, 'share'):.0%}",
-        f"{one('regret', method, 'slope'):.2f}",
-        f"{one('regret', method, 'ari'):.2f}",
+        f"{one('regret', tuned, 'slope'):.2f}",
+        f"{one('regret', released, 'slope'):.2f}",
+        f"{one('regret', tuned, 'ari'):.2f}",
         f"{one('claims', weights, 'effect'):.0%}",
-        "{:.3f}".format(one("auc", f"{occud} 'tuned'", "reported")),
-        "{:.2f}".format(one("auc", f"{occud} 'released'", "auc")),
-        "{:.2f}".format(one("auc", f"{occud} 'tuned'", "auc")),
-        "{:.2f}".format(one("auc", f"{final} and detector == 'mean-reward' and {method}", "auc")),
+        f"{auc('occud', tuned, 'reported'):.3f}",
+        f"{auc('occud', released):.2f}",
+        f"{auc('occud', tuned):.2f}",
+        f"{auc('mean-reward', released):.2f}",
+        f"{auc('mean-reward', tuned):.2f}",
         ratio(f"experiment == 'main' and {synthetic}"),
         ratio("experiment == 'main' and dataset == 'yelp'"),
         ratio("case == 'feedback=student'"),
