@@ -236,7 +236,8 @@ experiments:
       - {attack: top-n}
       - {attack: target}
       - {attack: stealth}
-    tune_for: [users, corrupted, clusters, rounds, attack_rounds, feedback, click_rate, noise_spread, misspecification]
+    tune_for:
+      [users, corrupted, clusters, rounds, attack, attack_rounds, feedback, click_rate, noise_spread, misspecification]
 
   real-stars:
     title: Real ratings as rewards
