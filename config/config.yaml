@@ -213,10 +213,11 @@ experiments:
   own-preferences:
     title: Every user has preferences of its own
     part_of: extras
-    policies: [mixture, linucb-ind]
+    policies: [mixture, linucb-ind, hier-ts]
     protocols: [tuned]
     max_seeds: 3
     set: {preferences: own}
+    tune_for: [preferences]
 
   other-worlds:
     title: Other feedback, and attackers who adapt
