@@ -22,6 +22,12 @@ def one(name, selection, column):
     return value
 
 
+def checked(check, selection):
+    """Regrets by policy, in one of the checks of the search."""
+    rows = read_table(RESULTS / "checks" / check, "ranking").query(selection)
+    return rows.set_index("policy")["regret"]
+
+
 def published_numbers():
     """Those of the README's results and limits, in its order."""
     leads = table("differences", "protocol == 'tuned'").groupby("dataset")["lead"].min()
@@ -33,6 +39,12 @@ def published_numbers():
     rung = "case == 'attack=flip' and variant == 'exploration'"
     weights = f"{synthetic} and claim == 'weights-help' and protocol == 'tuned'"
 
+    movielens = "dataset == 'movielens' and protocol == 'tuned'"
+    again = checked("second-search", f"experiment == 'main' and {synthetic}")
+    first = table("regret", f"{movielens} and role in ['method', 'baseline']").set_index("policy")
+    better = first["regret"].clip(upper=checked("second-search", movielens))
+    wider = checked("wider-search", "experiment == 'own-preferences' and dataset == 'amazon'")
+
     def auc(detector, runs, column="auc"):
         return one("auc", f"{final} and detector == '{detector}' and {runs}", column)
 
@@ -42,8 +54,10 @@ def published_numbers():
 
     return [
         f"{-leads['synthetic']:.0%}",
+        f"{again['rclub-wcu'] / again['sclub'] - 1:.0%}",
         f"{one('ranking', longer, 'lead'):.0%}",
         f"{leads.drop('synthetic').abs().max():.0%}",
+        f"{1 - better['rclub-wcu'] / better.drop('rclub-wcu').min():.0%}",
         f"{one('ladder', rung, 'share'):.0%}",
         f"{one('regret', tuned, 'slope'):.2f}",
         f"{one('regret', released, 'slope'):.2f}",
@@ -62,6 +76,7 @@ def published_numbers():
         ratio("case == 'features=paper, attack=flip'"),
         ratio("case == 'features=centred, attack=none'"),
         ratio("case == 'feedback=clicks, click_rate=0.1'"),
+        f"{wider['mixture'] / wider['hier-ts']:.2f}",
         "{:.2f}".format(table("real_labels", "dataset == 'yelp'")["score_auc"].max()),
     ]
 
