@@ -87,9 +87,9 @@ def test_a_policy_with_all_its_required_constants_fixed_is_not_searched():
     assert set(search_settings(study, "sclub")["spans"]) == {"ridge", "bonus", "alpha1"}
 
 
-def test_each_feedback_of_other_worlds_has_its_own_search_whatever_anew_for_says():
+def test_each_of_the_other_worlds_has_its_own_search_whatever_anew_for_says():
     study = synthetic_study("seeds: [0], tuning: {anew_for: [noise]}")
-    assert len(searches_for(study, ["other-worlds"], "sclub")) == 6
+    assert len(searches_for(study, ["other-worlds"], "sclub")) == 9
 
 
 def test_tuning_avoids_the_reported_seeds():
