@@ -29,6 +29,7 @@ dependencies:
       - editables==0.6
       - execnet==2.1.2
       - fastjsonschema==2.22.3
+      - filelock==4.7.0
       - fonttools==4.69.1
       - gitdb==4.0.12
       - gitpython==3.2.1

@@ -12,8 +12,8 @@ from locud.jobs import playing
 from locud.jobs import run as make_run
 from locud.jobs.order import Order
 from locud.jobs.playing import play_order
-from locud.storage.digests import plugin_digest
 from locud.storage.formats import load, save
+from locud.storage.plugin_digests import plugin_digest
 from locud.world.attacks import World
 from locud.world.sizes import shrunk
 from projects import ROOT

@@ -16,8 +16,8 @@ from locud.jobs.settings import Constants, PlaySettings, PlugIn
 from locud.loop import GiveUp, Run, batch_size
 from locud.plugins import class_in, construct, load_module, own_failures_as_bad_input
 from locud.simulation import set_up
-from locud.storage.digests import plugin_digest
 from locud.storage.formats import load_one_of
+from locud.storage.plugin_digests import plugin_digest
 from locud.world.attacks import OWN, World
 from locud.world.instance import Instance
 from locud.world.replay import Replay

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from locud.errors import LocudError
 from locud.policies.registry import POLICIES, Entry
 from locud.search.effort import Effort
-from locud.storage.digests import plugin_digest
 from locud.storage.files import sha256
+from locud.storage.plugin_digests import plug_in
 from locud.study.config import check_case
 from locud.study.job import Job
 from locud.study.published import published_search
@@ -278,11 +278,6 @@ class Plan:
             "policy": trial["policy"],
             "fixed": trial["constants"],
         }
-
-
-def plug_in(own: Config) -> Settings:
-    named = {"file": own["file"], "class": own["class"], "options": own.get("options", {})}
-    return named | {"code": plugin_digest(Path(own["file"]))}
 
 
 def detector_module(name: str) -> str:
