@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import locud
-from locud.data.ratings import read_data_set
-from locud.data.stars import stars
+from locud.data.making.stars import stars
+from locud.data.reading.ratings import read_data_set
 
 SEEDS = range(3000, 3100)
 FEEDBACKS = {

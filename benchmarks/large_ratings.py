@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from locud.data.features import prepare
+from locud.jobs.features import features_of
 
 RATINGS, USERS, ITEMS = 25_000_095, 162_541, 59_047
 SETTINGS = {"kind": "movielens", "users": 1000, "items": 1000, "dim": 50, "threshold": 3}
@@ -53,7 +53,7 @@ def main() -> None:
         with zipfile.ZipFile(path) as archive:
             unpacked = archive.infolist()[0].file_size
         start, processor_start = time.perf_counter(), time.process_time()
-        facts = prepare(path, SETTINGS).facts
+        facts = features_of(path, SETTINGS).facts
         seconds, processor = time.perf_counter() - start, time.process_time() - processor_start
     unit = 1 if sys.platform == "darwin" else 1024
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit

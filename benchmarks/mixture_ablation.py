@@ -11,8 +11,8 @@ from unittest.mock import patch
 import numpy as np
 
 import locud
-from locud.data.ratings import read_data_set
-from locud.data.stars import stars
+from locud.data.making.stars import stars
+from locud.data.reading.ratings import read_data_set
 from locud.policies.mixture import clusters, policy, trust, within
 
 MOVIELENS = {"kind": "movielens", "users": 1000, "items": 1000, "corrupted": 100}

@@ -11,8 +11,8 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from locud import LocudError
-from locud.data.features import prepare
-from locud.data.sources import locate
+from locud.data.fetching.sources import locate
+from locud.jobs.features import features_of
 from locud.storage.features import load_features, save_features
 
 SETTINGS = {"kind": "ratings", "users": 12, "items": 15, "dim": 5, "threshold": 3, "labels": None}
@@ -70,7 +70,7 @@ def assert_factorises(features, matrix):
 def test_features_agree_with_the_plain_version(write, seed):
     rows = random_rows(seed)
     path = write(rows)
-    features = prepare(path, SETTINGS)
+    features = features_of(path, SETTINGS)
     assert_factorises(features, plain_matrix(rows, [({row[0] for row in rows}, 12)], 15)[1])
     assert features.corrupted is None
     assert features.facts["ratings"] == 900
@@ -87,13 +87,13 @@ def test_yelp_selection_with_and_without_quotas(write, seed):
     stratified = plain_matrix(rows, [(liars, 3), (everyone - liars, 9)], 15)
     for rule, (users, matrix) in {"most-active": most_active, "stratified": stratified}.items():
         settings = SETTINGS | {"kind": "yelp", "labels": rule, "corrupted": 3}
-        features = prepare(write(labelled, ""), settings)
+        features = features_of(write(labelled, ""), settings)
         assert_factorises(features, matrix)
         assert features.corrupted.tolist() == [user in liars for user in users]
         share = len(liars & set(most_active[0])) / 12
         assert features.facts["label_shares"] == {"most-active": share}
     with pytest.raises(LocudError, match="12 corrupted users were asked for"):
-        prepare(write(labelled[:60], ""), settings | {"corrupted": 12, "items": 2})
+        features_of(write(labelled[:60], ""), settings | {"corrupted": 12, "items": 2})
 
 
 def test_amazon_rules_at_their_boundaries(write):
@@ -101,7 +101,7 @@ def test_amazon_rules_at_their_boundaries(write):
     rows = [(user, "x", 5, [up, total]) for user, up, total in votes]
     path = write(rows, "reviewerID\tasin\toverall\thelpful\n")
     for rule, expected in {"first-review": [1, 0, 0, 1], "pooled": [0, 1, 0, 0]}.items():
-        features = prepare(path, SETTINGS | EVERYONE | {"kind": "amazon", "labels": rule})
+        features = features_of(path, SETTINGS | EVERYONE | {"kind": "amazon", "labels": rule})
         assert features.corrupted.tolist() == expected
         assert features.facts["label_shares"] == {"first-review": 0.5, "pooled": 0.25}
 
@@ -111,7 +111,8 @@ def own_labels(write, yes, no, **settings):
         (user, "x", 5, label) for user, label in zip("abcdb", [no, yes, no, yes, no], strict=True)
     ]
     path = write(rows, "user\titem\trating\tIs Bad\n")
-    return prepare(path, SETTINGS | EVERYONE | {"labels": "is bad"} | settings).corrupted.tolist()
+    features = features_of(path, SETTINGS | EVERYONE | {"labels": "is bad"} | settings)
+    return features.corrupted.tolist()
 
 
 @pytest.mark.parametrize(
@@ -150,28 +151,30 @@ def test_unclear_labels_are_refused(write):
 )
 def test_what_the_file_cannot_give_is_named(write, change, cause):
     with pytest.raises(LocudError, match=rf"mine\.tsv.*{cause}"):
-        prepare(write(random_rows(0)), SETTINGS | change)
+        features_of(write(random_rows(0)), SETTINGS | change)
 
 
-def test_the_facts_and_the_log_say_what_was_read(write):
+def test_the_facts_and_the_log_say_what_was_read(write, capsys):
     rows = [*random_rows(0), ("quiet", "unseen", -1)]
-    path, said = write(rows, "userId\tasin\tstars\n"), []
-    facts = prepare(path, SETTINGS | {"unrated": -1}, said.append).facts
+    path = write(rows, "userId\tasin\tstars\n")
+    facts = features_of(path, SETTINGS | {"unrated": -1}).facts
     assert facts["columns"] == "user: 'userId', item: 'asin', rating: 'stars'"
     assert (facts["lowest_rating"], facts["highest_rating"], facts["unrated_rows"]) == (1, 5, 1)
-    assert said[0].startswith("Read 900 ratings from 1 to 5, by 70 users of 30 items")
-    assert facts["columns"] in said[0] and "Dropped 1 unrated" in said[0]
+    said = capsys.readouterr().err
+    assert said.startswith("Read 900 ratings from 1 to 5, by 70 users of 30 items")
+    assert facts["columns"] in said and "Dropped 1 unrated" in said
     with pytest.raises(LocudError, match="72 users were asked for"):
-        prepare(path, SETTINGS | {"users": 72}, said.append)
-    assert "set `unrated: -1`" in said[1] and "set `unrated" not in said[0]
+        features_of(path, SETTINGS | {"users": 72})
+    assert "set `unrated: -1`" in capsys.readouterr().err and "set `unrated" not in said
 
 
-def test_the_log_owns_up_to_a_guessed_encoding(write):
-    path, said = write([(f"é{user}", *rest) for user, *rest in random_rows(0)]), []
-    prepare(path, SETTINGS, said.append)
+def test_the_log_owns_up_to_a_guessed_encoding(write, capsys):
+    path = write([(f"é{user}", *rest) for user, *rest in random_rows(0)])
+    features_of(path, SETTINGS)
+    assert "Windows-1252" not in capsys.readouterr().err
     path.write_bytes(path.read_text().encode("gbk"))
-    prepare(path, SETTINGS, said.append)
-    assert ["Windows-1252" in text for text in said] == [False, True]
+    features_of(path, SETTINGS)
+    assert "Windows-1252" in capsys.readouterr().err
 
 
 def test_unrated_rows_are_no_activity():
@@ -181,15 +184,15 @@ def test_unrated_rows_are_no_activity():
     users, matrix = plain_matrix(rated, [({row[0] for row in rated}, 4)], 6)
     assert users == ["rater0", "rater1", "rater2", "rater3"]
     settings = {"users": 4, "items": 6, "dim": 2}
-    assert prepare(path, settings | {"unrated": -1}).facts["ones"] == matrix.sum()
-    assert prepare(path, settings).facts["ones"] == 4
+    assert features_of(path, settings | {"unrated": -1}).facts["ones"] == matrix.sum()
+    assert features_of(path, settings).facts["ones"] == 4
 
 
 def test_implicit_rows_are_all_ones_whatever_the_threshold(write):
     rows = [(user, item, 5) for user, item, _ in random_rows(0)]
     path = write([row[:2] for row in rows], "user\titem\n")
     matrix = plain_matrix(rows, [({row[0] for row in rows}, 12)], 15)[1]
-    assert_factorises(prepare(path, SETTINGS | {"implicit": True}), matrix)
+    assert_factorises(features_of(path, SETTINGS | {"implicit": True}), matrix)
 
 
 def test_the_thread_count_changes_nothing(write):
@@ -197,21 +200,21 @@ def test_the_thread_count_changes_nothing(write):
     found = []
     for threads in (1, 2):
         with threadpool_limits(threads):
-            found.append(prepare(path, SETTINGS | {"users": 300, "items": 300}).users.tobytes())
+            found.append(features_of(path, SETTINGS | {"users": 300, "items": 300}).users.tobytes())
     assert found[0] == found[1]
 
 
 @pytest.mark.parametrize("labels", [None, "bad"])
 def test_features_survive_storage(write, tmp_path, labels):
     rows = [(*row, int(row[0]) % 2) for row in random_rows(0)]
-    features = prepare(write(rows, "user\titem\trating\tbad\n"), SETTINGS | {"labels": labels})
+    features = features_of(write(rows, "user\titem\trating\tbad\n"), SETTINGS | {"labels": labels})
     save_features(tmp_path / "features.npz", features)
     np.testing.assert_equal(vars(load_features(tmp_path / "features.npz")), vars(features))
 
 
 def test_light_modules_stay_light():
     code = (
-        "import sys, locud.data.sources; assert 'numpy' not in sys.modules;"
+        "import sys, locud.data.fetching.sources; assert 'numpy' not in sys.modules;"
         "import locud.storage.features; assert 'pandas' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
@@ -232,7 +235,7 @@ def test_real_ratings(real_data, kind, labels, shape, ratings, ones, singular_va
     settings = {"kind": kind, "version": "ml-1m", "labels": labels, **sizes}
     if (path := locate(kind, settings, real_data)) is None:
         pytest.skip(f"there is no {kind} file in {real_data}")
-    features = prepare(path, settings)
+    features = features_of(path, settings)
     documented = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
     counts = " | ".join(f"{features.facts[key]:,}" for key in ("ratings", "all_users", "all_items"))
     assert f"| {counts} | `{features.facts['fingerprint']}` |" in documented

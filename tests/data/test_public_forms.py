@@ -10,7 +10,8 @@ import pytest
 import yaml
 
 from locud import LocudError, read_ratings
-from locud.data.ratings import fingerprint, read_table
+from locud.data.reading.identity import fingerprint
+from locud.data.reading.ratings import read_table
 
 INPUTS = Path(__file__).parent / "inputs"
 FIRST_THREE = {"user": 1, "item": 2, "rating": 3}

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 import locud
-from locud.data.log import log
-from locud.data.ratings import read_data_set
-from locud.data.stars import served_users, stars
+from locud.data.making.log import log
+from locud.data.making.stars import served_users, stars
+from locud.data.reading.identity import identify
+from locud.data.reading.ratings import read_data_set
 from locud.jobs import replay as make_replay
 from locud.jobs import run as make_run
 from locud.jobs.order import Order
 from locud.jobs.playing import play_order
-from locud.storage.files import sha256
 from locud.storage.formats import load
 from locud.world.attacks import World
 from locud.world.sizes import fitted
@@ -181,7 +181,8 @@ def test_the_files_order_shows_neither_within_a_date_nor_in_the_users_numbers(tm
 )
 def test_a_replay_goes_through_the_ordinary_run_job(tmp_path, feedback, attack, data):
     path, replay, run = written(tmp_path, RATINGS, data), tmp_path / "r-0.npz", tmp_path / "x-0.npz"
-    settings = {"feedback": feedback, "seed": 5000, "sha256": sha256(path), "data": data}
+    content = identify(path, data, feedback)["content"]
+    settings = {"feedback": feedback, "seed": 5000, "content": content, "data": data}
     make_replay.make(Order(settings, {"ratings": path}, "0"), replay)
     world = {"feedback": feedback, "attack": attack, "rounds": 10**6, "checkpoints": 2}
     settings = {

@@ -14,7 +14,7 @@ _HOMES = {
     "detect": "locud.detectors.registry",
     "load": "locud.storage.formats",
     "make_policy": "locud.policies.factory",
-    "read_ratings": "locud.data.ratings",
+    "read_ratings": "locud.data.reading.ratings",
     "simulate": "locud.simulation",
     "synthetic": "locud.world.instance",
 }

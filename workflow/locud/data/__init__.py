@@ -1,1 +1,1 @@
-"""From rating files to feature vectors."""
+"""Rating files: fetching them, reading them, and making features and replays from them."""

@@ -12,7 +12,7 @@ PlugIn = TypedDict("PlugIn", {"file": str, "class": str, "options": Constants, "
 
 class FeatureSettings(TypedDict):
     data: DataSet
-    sha256: str  # Of the rating file
+    content: str | None  # Of the rating file, from `identify`. None if the plan could not read it.
 
 
 class ReplaySettings(FeatureSettings):

@@ -3,12 +3,12 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from locud.data.reading.identity import identify
 from locud.errors import LocudError
 from locud.policies.registry import POLICIES, Entry
 from locud.search.effort import Effort
-from locud.storage.files import sha256
 from locud.storage.plugin_digests import plug_in
 from locud.study.config import check_case
 from locud.study.job import Job
@@ -50,7 +50,6 @@ class Plan:
 
     def __init__(self, config: Config, folder: str, dataset: str, ratings: Path | None) -> None:
         self.config, self.folder, self.dataset, self.ratings = config, folder, dataset, ratings
-        self.ratings_hash = sha256(ratings) if ratings else None
         self.usual = config["data"][dataset] | config["world"]
         self.plug_ins = {
             kind: {name: plug_in(own) for name, own in config[kind].items()}
@@ -105,12 +104,18 @@ class Plan:
             elif not (entry.given_truth and feedback in REPLAYED):  # Real people have no labels.
                 yield from ((policy, name) for name in chosen if name in entry.protocols)
 
+    def content(self, data: Settings, use: Any) -> str | None:
+        try:
+            return identify(Path(str(self.ratings)), data, use)["content"]
+        except LocudError:
+            return None  # The job reports why.
+
     def features(self, data: Settings) -> Job:
         unused = (*WHERE_FROM, *FOR_REPLAYS, "clusters", "preferences")
         used = {key: value for key, value in data.items() if key not in unused}
         if data["labels"] != "stratified":
             used["corrupted"] = None
-        settings = {"data": used, "sha256": self.ratings_hash}
+        settings = {"data": used, "content": self.content(data, "features")}
         stem, inputs = f"{self.folder}/features/{self.dataset}/svd", {"ratings": str(self.ratings)}
         return self.add(Job(stem, settings, ("locud.jobs.features",), inputs, data))
 
@@ -124,7 +129,8 @@ class Plan:
 
     def replay(self, data: Settings, feedback: str, seed: int) -> Job:
         used = {key: value for key, value in data.items() if key not in WHERE_FROM}
-        settings = {"feedback": feedback, "seed": seed, "sha256": self.ratings_hash, "data": used}
+        content = self.content(data, feedback)
+        settings = {"feedback": feedback, "seed": seed, "content": content, "data": used}
         stem = f"{self.folder}/replays/{self.dataset}/{feedback}-seed{seed}"
         return self.add(
             Job(stem, settings, ("locud.jobs.replay",), {"ratings": str(self.ratings)}, data)

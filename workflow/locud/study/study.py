@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from locud.data.sources import can_download, locate, request_variable, why_missing
+from locud.data.fetching.sources import can_download, locate, request_variable, why_missing
 from locud.errors import LocudError
 from locud.study.bundles import CLUSTER_SECONDS, LOCAL_SECONDS
 from locud.study.plan import Cell, Plan

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from statistics import median
 from typing import NamedTuple
 
-from locud.data.columns import (
+from locud.data.reading.columns import (
     IF_IMPLICIT,
     Wanted,
     bare_positions,

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from locud.data.archives import unpacked
-from locud.data.checks import check_guess, check_size_line
-from locud.data.columns import Wanted, header_positions, origins
-from locud.data.decoding import BYTES_PER_RATING
-from locud.data.guess import guess_positions
-from locud.data.layout import SAMPLE_LINES
-from locud.data.table import Column, Table, tidy
+from locud.data.reading.archives import unpacked
+from locud.data.reading.checks import check_guess, check_size_line
+from locud.data.reading.columns import Wanted, header_positions, origins
+from locud.data.reading.decoding import BYTES_PER_RATING
+from locud.data.reading.guess import guess_positions
+from locud.data.reading.layout import SAMPLE_LINES
+from locud.data.reading.table import Column, Table, tidy
 from locud.errors import LocudError
 from locud.kernels.memory import require_memory
 

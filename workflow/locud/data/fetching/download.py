@@ -13,13 +13,7 @@ from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-from locud.data.archives import check_size, chunks, packing
-from locud.data.columns import checked
-from locud.data.decoding import find_encoding
-from locud.data.frames import is_parquet
-from locud.data.layout import find_layout
-from locud.data.ratings import read_data_set, read_table
-from locud.data.sources import (
+from locud.data.fetching.sources import (
     USUAL_NAMES,
     Settings,
     addresses,
@@ -31,7 +25,13 @@ from locud.data.sources import (
     host_alone,
     why_missing,
 )
-from locud.data.transfer import fetch_with_retries
+from locud.data.fetching.transfer import fetch_with_retries
+from locud.data.reading.archives import check_size, chunks, packing
+from locud.data.reading.columns import checked
+from locud.data.reading.decoding import find_encoding
+from locud.data.reading.frames import is_parquet
+from locud.data.reading.layout import find_layout
+from locud.data.reading.ratings import read_data_set, read_table
 from locud.errors import LocudError
 from locud.storage.files import atomic, sha256
 

@@ -1,41 +1,27 @@
-"""From a rating file to user and item vectors: select, binarise, factorise, lift."""
+"""From ratings to user and item vectors: select, binarise, factorise, lift."""
 
-from collections.abc import Callable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from locud.data.labels import filtered, first_review, marked, pooled
-from locud.data.ratings import describe, read_data_set, summary
-from locud.data.selection import Quota, latest, select
-from locud.data.table import Table
-from locud.errors import LocudError, unknown, whole_number
+from locud.data.making.labels import corrupted_users, marks_by_rule
+from locud.data.making.selection import Quota, latest, select
+from locud.data.reading.table import Table
+from locud.errors import LocudError, whole_number
 from locud.kernels.memory import require_memory
 from locud.kernels.vectors import lift
 from locud.storage.features import Features
-from locud.storage.files import sha256
 
-# The label rules that have no quota. Yelp's `stratified` marks the same users as `most-active`.
-LABEL_RULES = {
-    "amazon": {"first-review": first_review, "pooled": pooled},
-    "yelp": {"most-active": filtered},
-}
 SVD_BYTES_PER_CELL = 80
 
 
-def prepare(
-    path: Path, settings: Mapping[str, Any], log: Callable[[str], None] = lambda text: None
-) -> Features:
-    """`log` hears how the file was read before the selection, which a misreading may fail."""
-    path, kind, rule = Path(path), settings.get("kind", "ratings"), settings.get("labels")
+def prepare(table: Table, settings: Mapping[str, Any]) -> Features:
+    kind, rule = settings.get("kind", "ratings"), settings.get("labels")
     shape = settings["users"], settings["items"]
-    table = read_data_set(path, settings)
-    description = describe(table)
-    log(summary(description))
     liked = table.ratings() > (0 if settings.get("implicit") else settings.get("threshold", 3))
-    by_rule = {name: label(table) for name, label in LABEL_RULES.get(kind, {}).items()}
+    by_rule = marks_by_rule(table, settings)
     corrupted = corrupted_users(table, settings, by_rule)
 
     user_ids, item_ids = table.columns["user"], table.columns["item"]
@@ -58,13 +44,9 @@ def prepare(
             )
         left, top_singular_value, right = factorise(matrix, settings["dim"] - 1)
     except LocudError as error:
-        raise LocudError(f"{path}: {error}") from None
+        raise LocudError(f"{table.path}: {error}") from None
 
     facts = {
-        "file": path.name,
-        "sha256": sha256(path),
-        "bytes": path.stat().st_size,
-        **description,
         "repeated_ratings": len(keep) - len(users),
         "ones": int(matrix.sum()),
         "top_singular_value": top_singular_value,
@@ -73,21 +55,6 @@ def prepare(
     }
     labels = None if corrupted is None else corrupted[chosen_users]
     return Features(lift(left), lift(right), labels, facts)
-
-
-def corrupted_users(
-    table: Table, settings: Mapping[str, Any], by_rule: dict[str, np.ndarray]
-) -> np.ndarray | None:
-    kind, rule = settings.get("kind", "ratings"), settings.get("labels")
-    if rule is None:
-        return None
-    if kind == "ratings":
-        return marked(table, settings.get("corrupted_label"))
-    if kind == "yelp":
-        by_rule = {"stratified": by_rule["most-active"], **by_rule}
-    if rule not in by_rule:
-        raise unknown(f"label rule for {kind}", rule, by_rule)
-    return by_rule[rule]
 
 
 def strata(corrupted: np.ndarray, users: int, quota: int) -> list[Quota]:

@@ -1,7 +1,5 @@
-"""Read ratings of any accepted form, and say what was read."""
+"""Read ratings of any accepted form."""
 
-import hashlib
-import json
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,21 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from locud.data.archives import CHUNK
-from locud.data.checks import (
+from locud.data.reading.checks import (
     check_guess,
     check_ids,
     check_no_averages,
     check_no_total,
     check_size_line,
 )
-from locud.data.columns import Given, Wanted, checked
-from locud.data.decoding import find_encoding, open_text
-from locud.data.frames import frame_table, is_parquet, parquet_table
-from locud.data.guess import STARS
-from locud.data.layout import find_layout
-from locud.data.records import Delimited, JsonLines, QuoteError
-from locud.data.table import Column, Table, collect
+from locud.data.reading.columns import Given, Wanted, checked
+from locud.data.reading.decoding import find_encoding, open_text
+from locud.data.reading.frames import frame_table, is_parquet, parquet_table
+from locud.data.reading.layout import find_layout
+from locud.data.reading.records import Delimited, JsonLines, QuoteError
+from locud.data.reading.table import Column, Table, collect
 from locud.errors import LocudError, real_number
 
 if TYPE_CHECKING:
@@ -136,69 +132,3 @@ def all_ones(table: Table) -> Table:
     columns = ids | ones | table.columns | ones
     origins = table.origins | {"rating": "1 for every row"}
     return replace(table, columns=columns, origins={name: origins[name] for name in columns})
-
-
-def fingerprint(table: Table) -> str:
-    """A hash of the (user, item, rating) rows, whatever the file's form and their order."""
-    users, items = table.columns["user"], table.columns["item"]
-    order, tied = order_of_pairs(users, items)
-    ratings = table.ratings()
-    ratings += 0.0  # -0 becomes 0.
-    # Only repeated pairs need the slow sort by three keys.
-    rows = order[tied]
-    order[tied] = rows[np.lexsort((ratings[rows], items.codes[rows], users.codes[rows]))]
-    digest = hashlib.sha256(json.dumps([users.values, items.values]).encode())
-    for values, form in ((users.codes, "<i4"), (items.codes, "<i4"), (ratings, "<f8")):
-        for start in range(0, len(order), CHUNK):
-            digest.update(values[order[start : start + CHUNK]].astype(form).data)
-    return digest.hexdigest()[:16]
-
-
-def order_of_pairs(users: Column, items: Column) -> tuple[np.ndarray, np.ndarray]:
-    """The rows in order of user and item, and the places in that order whose pair recurs."""
-    pairs = users.codes.astype(np.int64) * len(items.values) + items.codes
-    order = np.argsort(pairs)
-    pairs.sort()
-    same = pairs[1:] == pairs[:-1]
-    return order, np.append(same, False) | np.append(False, same)
-
-
-def describe(table: Table) -> dict[str, Any]:
-    """The facts by which a user can tell whether the file was read as meant."""
-    scale = np.unique(table.ratings()).tolist()
-    return {
-        "fingerprint": fingerprint(table),
-        "columns": ", ".join(f"{role}: {origin}" for role, origin in table.origins.items()),
-        "ratings": len(table.lines),
-        "all_users": len(table.columns["user"].values),
-        "all_items": len(table.columns["item"].values),
-        "lowest_rating": scale[0],
-        "highest_rating": scale[-1],
-        "unrated_rows": table.unrated_rows,
-        "encoding": table.encoding,
-        "possible_marker": possible_marker(scale),
-    }
-
-
-def possible_marker(scale: list[float]) -> float | None:
-    """An end of the scale that often means "not rated": 0 or less below 1, or 99 above 10."""
-    if len(scale) > 2 and scale[0] <= 0 and scale[1] >= 1:
-        return scale[0]
-    return scale[-1] if len(scale) > 2 and scale[-1] >= 99 and scale[-2] <= STARS else None
-
-
-def summary(facts: Mapping[str, Any]) -> str:
-    """What `describe` found, for a job's log."""
-    lines = [
-        f"Read {facts['ratings']:,} ratings from {facts['lowest_rating']:g} to "
-        f"{facts['highest_rating']:g}, by {facts['all_users']:,} users of {facts['all_items']:,} "
-        f"items (fingerprint {facts['fingerprint']}).",
-        f"Columns: {facts['columns']}.",
-    ]
-    if facts["encoding"] == "cp1252":
-        lines.append("It is not UTF-8, and was read as Windows-1252, which may garble letters.")
-    if facts["unrated_rows"]:
-        lines.append(f"Dropped {facts['unrated_rows']:,} unrated rows.")
-    if (marker := facts["possible_marker"]) is not None:
-        lines.append(f"If {marker:g} means that there is no rating, set `unrated: {marker:g}`.")
-    return "\n".join(lines)

@@ -9,8 +9,8 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from locud.data.archives import CHUNK
-from locud.data.decoding import error_at
+from locud.data.reading.archives import CHUNK
+from locud.data.reading.decoding import error_at
 from locud.errors import LocudError
 
 # A line number, and the wanted fields of the rating that starts on that line.

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from locud.data.columns import (
+from locud.data.reading.columns import (
     ROLES,
     Wanted,
     bare_positions,
@@ -20,9 +20,9 @@ from locud.data.columns import (
     number,
     origins,
 )
-from locud.data.decoding import error_at, open_text
-from locud.data.guess import MATRIX, counts_rows, guess_positions, is_matrix, setting
-from locud.data.records import TABS, Delimited, JsonLines, is_blank, json_objects, split
+from locud.data.reading.decoding import error_at, open_text
+from locud.data.reading.guess import MATRIX, counts_rows, guess_positions, is_matrix, setting
+from locud.data.reading.records import TABS, Delimited, JsonLines, is_blank, json_objects, split
 from locud.errors import LocudError
 
 SAMPLE_LINES = 200

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from locud.data.outsiders import Settings, item_vectors, labels_of, rows_of, scaled
-from locud.data.selection import top
-from locud.data.table import Table
+from locud.data.making.labels import labels_of
+from locud.data.making.outsiders import Settings, item_vectors, rows_of, scaled
+from locud.data.making.selection import top
+from locud.data.reading.table import Table
 from locud.errors import LocudError, whole_number
 from locud.world.replay import Replay
 from locud.world.seeds import generator

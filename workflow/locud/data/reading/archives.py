@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
 
-from locud.data.columns import listed
+from locud.data.reading.columns import listed
 from locud.errors import LocudError
 
 SIZE_LIMIT = 3 * 10**9

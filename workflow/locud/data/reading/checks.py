@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from locud.data.columns import Wanted, number
-from locud.data.guess import ENOUGH, PERCENT, STARS, Doubt
-from locud.data.table import Table
+from locud.data.reading.columns import Wanted, number
+from locud.data.reading.guess import ENOUGH, PERCENT, STARS, Doubt
+from locud.data.reading.table import Table
 from locud.errors import LocudError
 
 # A spreadsheet shows a number of twelve digits or more like this, and saves what it shows.

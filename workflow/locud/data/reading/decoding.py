@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from locud.data.archives import CHUNK, chunks, unpacked
+from locud.data.reading.archives import CHUNK, chunks, unpacked
 from locud.errors import LocudError
 from locud.kernels.memory import require_memory
 

@@ -1,12 +1,14 @@
 """Which users a data set marks as corrupted. Each rule gives a boolean per user id."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from locud.data.columns import listed, number
-from locud.data.table import Table
-from locud.errors import LocudError
+from locud.data.reading.columns import listed, number
+from locud.data.reading.table import Table
+from locud.errors import LocudError, unknown
 
 FLAGS = {1.0: True, "true": True, "yes": True, 0.0: False, "false": False, "no": False}
 VOTES = re.compile(r"\[\s*([0-9]{1,9})\s*,\s*([0-9]{1,9})\s*\]")
@@ -88,3 +90,35 @@ def marked(table: Table, mark: object = None) -> np.ndarray:
             f"The labels are {listed(table.columns['label'].values)}."
         )
     return per_user(table, rows) > 0
+
+
+# The label rules that have no quota. Yelp's `stratified` marks the same users as `most-active`.
+LABEL_RULES = {
+    "amazon": {"first-review": first_review, "pooled": pooled},
+    "yelp": {"most-active": filtered},
+}
+
+
+def marks_by_rule(table: Table, settings: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    rules = LABEL_RULES.get(settings.get("kind", "ratings"), {})
+    return {name: rule(table) for name, rule in rules.items()}
+
+
+def corrupted_users(
+    table: Table, settings: Mapping[str, Any], by_rule: dict[str, np.ndarray]
+) -> np.ndarray | None:
+    kind, rule = settings.get("kind", "ratings"), settings.get("labels")
+    if rule is None:
+        return None
+    if kind == "ratings":
+        return marked(table, settings.get("corrupted_label"))
+    if kind == "yelp":
+        by_rule = {"stratified": by_rule["most-active"], **by_rule}
+    if rule not in by_rule:
+        raise unknown(f"label rule for {kind}", rule, by_rule)
+    return by_rule[rule]
+
+
+def labels_of(table: Table, settings: Mapping[str, Any]) -> np.ndarray | None:
+    """Whom the data set marks as corrupted; None if it has no labels."""
+    return corrupted_users(table, settings, marks_by_rule(table, settings))

@@ -11,7 +11,7 @@ import requests
 import urllib3
 from urllib3.exceptions import HTTPError, InvalidHeader, MaxRetryError
 
-from locud.data.archives import check_size, packing
+from locud.data.reading.archives import check_size, packing
 from locud.errors import LocudError
 from locud.storage.files import sha256
 

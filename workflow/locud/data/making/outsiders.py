@@ -7,8 +7,7 @@ import numpy as np
 from scipy import linalg, sparse
 from threadpoolctl import threadpool_limits
 
-from locud.data.features import LABEL_RULES, corrupted_users
-from locud.data.table import Table
+from locud.data.reading.table import Table
 from locud.errors import LocudError, unknown, whole_number
 from locud.kernels.memory import require_memory
 from locud.kernels.vectors import lift
@@ -36,12 +35,6 @@ class Rows(NamedTuple):
 def rows_of(table: Table) -> Rows:
     ids = (table.columns[role].codes.astype(np.int64) for role in ("user", "item"))
     return Rows(next(ids), next(ids), table.ratings())
-
-
-def labels_of(table: Table, settings: Settings) -> np.ndarray | None:
-    """Whom the data set marks as corrupted; None if it has no labels."""
-    rules = LABEL_RULES.get(settings.get("kind", "ratings"), {})
-    return corrupted_users(table, settings, {name: rule(table) for name, rule in rules.items()})
 
 
 def scaled(ratings: np.ndarray, scale: np.ndarray) -> np.ndarray:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locud.data.columns import moment, number
-from locud.data.records import Record
+from locud.data.reading.columns import moment, number
+from locud.data.reading.records import Record
 from locud.errors import LocudError
 
 BATCH = 512

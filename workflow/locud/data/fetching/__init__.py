@@ -1,0 +1,1 @@
+"""Find a rating file, or download it."""

@@ -1,0 +1,1 @@
+"""From a table of ratings to features and replays."""

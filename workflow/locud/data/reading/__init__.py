@@ -1,0 +1,1 @@
+"""From a rating file of any accepted form to a table."""
