@@ -6,6 +6,7 @@ import re
 import sys
 from itertools import takewhile
 from pathlib import Path
+from typing import NoReturn
 
 from locud import __version__
 from locud.errors import LocudError, exit_on_bad_input
@@ -82,14 +83,21 @@ def check_setting(entry: str) -> None:
     )
 
 
-def main() -> None:
+def count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 0, not {text!r}")
+    return int(text)
+
+
+def command_line() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="locud",
         description="Reproduce 'Online Corrupted User Detection and Regret Minimization'.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"locud {__version__}")
-    reproduce = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    reproduce = commands.add_parser(
         "reproduce",
         help="run the study into ./results",
         usage="locud reproduce [--quick] --cores N [SNAKEMAKE OPTION or TARGET ...]",
@@ -97,12 +105,43 @@ def main() -> None:
         allow_abbrev=False,
     )
     reproduce.add_argument("--quick", action="store_true", help="every stage, small, in minutes")
-    known, options = parser.parse_known_args()
-    arguments = snakemake_arguments(known.quick, options)
-    with exit_on_bad_input():
-        for name in values_of(CONFIG_FLAGS, arguments):
-            if not name.startswith("/dev/"):  # A pipe can be read only once.
-                check_config_file(name)
-        for entry in values_of(SETTING_FLAGS, arguments):
-            check_setting(entry)
+    verify = commands.add_parser(
+        "verify",
+        help="check the published results against this checkout",
+        description="Check the published results against this checkout.",
+        allow_abbrev=False,
+    )
+    verify.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="by default, all")
+    verify.add_argument("--sample", type=count, metavar="N", help="how many runs to replay")
+    verify.add_argument("--data-dir", type=Path, metavar="DIR", help="where the rating files are")
+    verify.add_argument(
+        "--record",
+        action="store_true",
+        help="after a change of code, replay every affected policy and world, "
+        "and record that they agree",
+    )
+    return parser
+
+
+def run_snakemake(quick: bool, options: list[str]) -> NoReturn:
+    arguments = snakemake_arguments(quick, options)
+    for name in values_of(CONFIG_FLAGS, arguments):
+        if not name.startswith("/dev/"):  # A pipe can be read only once.
+            check_config_file(name)
+    for entry in values_of(SETTING_FLAGS, arguments):
+        check_setting(entry)
     os.execv(sys.executable, [sys.executable, "-Pm", "snakemake", *arguments])
+
+
+def main() -> None:
+    parser = command_line()
+    known, others = parser.parse_known_args()
+    with exit_on_bad_input():
+        if known.command == "reproduce":
+            run_snakemake(known.quick, others)
+        if any(word.startswith("-") for word in others):
+            parser.error(f"unrecognized arguments: {' '.join(others)}")
+        from locud.publication.verify import verify
+
+        experiments = [*known.experiments, *others]  # argparse leaves those after an option.
+        sys.exit(0 if verify(experiments, known.sample, known.data_dir, known.record) else 1)
