@@ -18,7 +18,7 @@ sys.path.insert(0, str(ROOT / "workflow"))
 from locud.errors import exit_on_bad_input
 from locud.storage.digests import pass_to_jobs
 from locud.study.config import check_config
-from locud.study.secrets import keep_secrets
+from locud.engine.secrets import keep_secrets
 
 pass_to_jobs(ROOT / "workflow")
 
@@ -49,7 +49,7 @@ rule all:
         *EVERYTHING,
 
 
-# `extras` and each experiment are targets. `study()` sees which were asked for.
+# `extras` and each experiment are targets. PLAN sees which were asked for.
 for target in ["extras", *CONFIG["experiments"]]:
 
     rule:
@@ -60,16 +60,8 @@ for target in ["extras", *CONFIG["experiments"]]:
 
 
 onstart:
-    with exit_on_bad_input():
-        if set(workflow.dag_settings.targets) != {"published-report"}:
-            study().lock()
-            note_plan(study())
-    TERMINAL.start()
-    if workflow.local_exec:
-        # Snakemake's rate limiter leaves a timer behind for each job, and each wakes the scheduler
-        # every second. After a few hundred jobs that takes a whole core. No flag turns it off.
-        workflow.scheduler.job_rate_limiter = None
+    SESSION.start()
 
 
 onsuccess:
-    TERMINAL.has_succeeded = True
+    SESSION.succeed()

@@ -77,7 +77,9 @@ tuning:
   # Under any other changed setting the constants are reused, unless the experiment says otherwise.
   anew_for: [noise, feedback, noise_spread, click_rate, misspecification, features]
   ranges: {} # In place of a policy's own, as in {beta: {low: 0.02, high: 1, scale: log}}
-  published: false # If true, use the published constants instead of searching.
+  # `auto` uses the published constants where they fit, and searches elsewhere. `false` always
+  # searches; `true`, or the path of a tuned.json, never does.
+  published: auto
 
 # Each name is also a target. `part_of` is `study` (the default target), `extras` or `nothing`.
 # `set` fixes settings, `sweep` tries every combination, `one_at_a_time` changes each in turn.
@@ -261,3 +263,70 @@ experiments:
     detectors:
       review-count: {watches: [rclub-wcu]}
       item-distance: {watches: [rclub-wcu]}
+
+  # Checks of the search. An experiment with a `tuning` of its own shares no other's searches.
+  second-search:
+    title: The closest policies after an independent search
+    part_of: extras
+    policies: &closest [rclub-wcu, sclub, club, cw-oful-ind]
+    protocols: [tuned]
+    set: {checkpoints: 0}
+    tuning: {sampler_seed: 1}
+
+  second-search-long:
+    title: Three times the horizon, after the independent search
+    part_of: extras
+    datasets: [synthetic]
+    policies: *closest
+    protocols: [tuned]
+    max_seeds: 3
+    set: {rounds: 3000000, checkpoints: 0}
+    tuning: {sampler_seed: 1}
+
+  whole-search:
+    title: Fifty clusters, after whole searches in place of refinements
+    part_of: extras
+    datasets: [amazon]
+    policies: [rclub-wcu, club, sclub]
+    protocols: [tuned]
+    set: {clusters: 50, checkpoints: 0}
+    tune_for: [clusters]
+    tuning: {sampler_seed: 0}
+
+  wider-search:
+    title: Preferences of their own, with hier-ts searched beyond its span
+    part_of: extras
+    policies: &two [mixture, hier-ts]
+    protocols: [tuned]
+    max_seeds: 3
+    set: {preferences: own, checkpoints: 0}
+    tune_for: [preferences]
+    tuning: &wider
+      ranges: {inertia: {low: 10, high: 100000, scale: log}}
+
+  wider-search-worlds:
+    title: Other worlds, with hier-ts searched beyond its span
+    part_of: extras
+    datasets: [synthetic]
+    policies: *two
+    protocols: [tuned]
+    max_seeds: 5
+    set: {users: 400, corrupted: 40, clusters: 10, rounds: 400000, attack: flip, attack_rounds: 8000, checkpoints: 0}
+    cases:
+      - {feedback: clicks}
+      - {feedback: clicks, click_rate: 0.1}
+      - {misspecification: 0.2}
+      - {attack: stealth}
+    tune_for: [users, corrupted, clusters, rounds, attack, attack_rounds, feedback, click_rate, misspecification]
+    tuning: *wider
+
+  wider-search-stars:
+    title: Real ratings, with hier-ts searched beyond its span
+    part_of: extras
+    datasets: [movielens]
+    policies: *two
+    protocols: [tuned]
+    set: {feedback: stars, checkpoints: 0}
+    sweep: {features: [paper, centred], attack: [flip, none]}
+    tune_for: [feedback, features, attack]
+    tuning: *wider

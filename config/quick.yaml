@@ -20,8 +20,12 @@ experiments:
     set: {rounds: 150000}
   long-horizon-clustered:
     set: {rounds: 150000}
+  second-search-long:
+    set: {rounds: 150000}
   other-worlds:
-    set: {users: 100, corrupted: 10, rounds: 25000, attack_rounds: 1000, budget: 200}
+    set: &small {users: 100, corrupted: 10, rounds: 25000, attack_rounds: 1000, budget: 200}
   real-stars:
     part_of: study
     sweep: {features: [centred]}
+  wider-search-worlds:
+    set: *small

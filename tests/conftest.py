@@ -1,4 +1,3 @@
-import fcntl
 import os
 import shutil
 import threading
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from locud.storage.locks import locked
 from projects import ROOT, Project
 
 
@@ -26,8 +26,7 @@ def finished(tmp_path_factory, worker_id):
     base = tmp_path_factory.getbasetemp()
     shared = base if worker_id == "master" else base.parent
     project = Project(shared / "finished study")
-    with (shared / "finished.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with locked(shared / "finished.lock"):
         if not project.folder.exists():
             (shared / "screen.txt").write_text(Project.create(project.folder).run())
     assert (project.results / "report.html").exists()

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import locud
-from locud.kernels import cache
+from locud.kernels import cache, stored_code
 from locud.kernels.halves import subtract_outer
 from locud.kernels.ridge import make_pools
 from locud.storage.digests import PACKAGE
@@ -52,7 +52,7 @@ def double(value):
 @pytest.fixture
 def start(tmp_path, monkeypatch):
     """Gives a small kernel as a new process would find it, with a cache folder of its own."""
-    monkeypatch.setattr(cache, "cache_root", lambda: tmp_path)
+    monkeypatch.setattr(stored_code, "cache_root", lambda: tmp_path)
     monkeypatch.setattr(double, "__module__", "locud.kernels.sums")
     return lambda: cache.kernel(double)
 

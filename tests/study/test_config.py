@@ -7,7 +7,7 @@ import yaml
 
 from configs import EXAMPLE, checked, own_options, own_search, synthetic_study
 from locud import LocudError
-from locud.study.resources import memory_mb, minutes
+from locud.engine.resources import memory_mb, minutes
 from locud.study.settings import cases
 from projects import ROOT
 

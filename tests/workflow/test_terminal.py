@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from locud.study.gauge import Gauge
+from locud.engine.gauge import Gauge
 from projects import outputs_in
 
 

@@ -114,12 +114,6 @@ def command_line() -> argparse.ArgumentParser:
     verify.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="by default, all")
     verify.add_argument("--sample", type=count, metavar="N", help="how many runs to replay")
     verify.add_argument("--data-dir", type=Path, metavar="DIR", help="where the rating files are")
-    verify.add_argument(
-        "--record",
-        action="store_true",
-        help="after a change of code, replay every affected policy and world, "
-        "and record that they agree",
-    )
     return parser
 
 
@@ -144,4 +138,4 @@ def main() -> None:
         from locud.publication.verify import verify
 
         experiments = [*known.experiments, *others]  # argparse leaves those after an option.
-        sys.exit(0 if verify(experiments, known.sample, known.data_dir, known.record) else 1)
+        sys.exit(0 if verify(experiments, known.sample, known.data_dir) else 1)

@@ -1,10 +1,9 @@
-from locud.analysis.names import OTHER_FILES, TABLES, WITH_TWINS
+from locud.analysis.names import OTHER_FILES, PER_SEED, TABLES, WITH_TWINS
 from locud.analysis.plots.captions import CAPTIONS
-from locud.study.stamps import results_named_in
 
 
 rule stamp:
-    """Say what an analysis step is made from; see study/stamps.py."""
+    """Say what an analysis step is made from; see engine/stamps.py."""
     output:
         f"{FOLDER}/stamps/{{step}}/{{digest}}.json",
     log:
@@ -13,19 +12,20 @@ rule stamp:
     conda:
         ENVIRONMENT
     params:
-        content=lambda wildcards: settled().manifest if wildcards.step == "tables" else {},
-    script:
-        "../scripts/stamp.py"
+        python=PYTHON,
+        content=lambda wildcards: PLAN.as_file(PLAN.manifest if wildcards.step == "tables" else {}),
+    shell:
+        "{params.python:q} -m locud.engine.stamps {output:q} {params.content:q} >{log:q} 2>&1"
 
 
 rule tables:
     """Read every run, and write the tables and the verdicts."""
     input:
-        manifest=stamp_of("tables"),
-        results=lambda wildcards: sources_of(results_named_in(settled().manifest)),
-        paper=ancient(PAPER),
+        manifest=PLAN.stamp("tables"),
+        results=PLAN.results,
+        paper=ancient(str(PAPER)),
     output:
-        expand(f"{FOLDER}/tables/{{table}}.csv", table=TABLES),
+        expand(f"{FOLDER}/tables/{{table}}.csv", table=[*TABLES, *PER_SEED]),
         expand(f"{FOLDER}/tables/{{table}}.{{form}}", table=WITH_TWINS, form=["md", "tex"]),
         expand(f"{FOLDER}/tables/{{name}}", name=OTHER_FILES),
     log:
@@ -45,7 +45,7 @@ rule figures:
     """Draw every figure from the tables."""
     input:
         tables=rules.tables.output,
-        stamp=stamp_of("figures"),
+        stamp=PLAN.stamp("figures"),
     output:
         report(
             directory(f"{FOLDER}/figures"),

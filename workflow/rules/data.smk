@@ -14,7 +14,7 @@ checkpoint download:
         "{params.python:q} -m locud.jobs.download {wildcards.dataset:q} {output:q} >{log:q} 2>&1"
 
 
-FEATURES = job_rule("features")
+FEATURES = Planned(PLAN, "features")
 
 
 rule features:
@@ -38,7 +38,7 @@ rule features:
         "{params.python:q} -m locud.jobs.features {params.order:q} {output:q} >{log:q} 2>&1"
 
 
-INSTANCE = job_rule("instances")
+INSTANCE = Planned(PLAN, "instances")
 
 
 rule instance:
@@ -62,7 +62,7 @@ rule instance:
         "{params.python:q} -m locud.jobs.instance --bundle {output:q} {params.tasks:q} >{log:q} 2>&1"
 
 
-REPLAY = job_rule("replays")
+REPLAY = Planned(PLAN, "replays")
 
 
 rule replay:

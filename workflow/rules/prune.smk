@@ -6,10 +6,10 @@ rule prune:
     conda:
         ENVIRONMENT
     params:
-        folder=lambda wildcards: FOLDER,
-        found=lambda wildcards: tuple(pruning()),
-        listing=lambda wildcards: "\n".join(pruning().replaced) or "(none)",
+        python=PYTHON,
+        found=lambda wildcards: PLAN.as_file([FOLDER, *PLAN.pruning]),
+        listing=lambda wildcards: "\n".join(PLAN.pruning.replaced) or "(none)",
     message:
         "Delete these files, which others have replaced:\n{params.listing}"
-    script:
-        "../scripts/prune.py"
+    shell:
+        "{params.python:q} -m locud.study.pruning {params.found:q} 2>&1 | tee {log:q}"

@@ -6,7 +6,7 @@ rule report:
     input:
         tables=rules.tables.output,
         figures=rules.figures.output,
-        stamp=stamp_of("report"),
+        stamp=PLAN.stamp("report"),
     output:
         report(f"{FOLDER}/report.html", caption="../report/report.rst", category="Verdicts"),
     log:
@@ -22,7 +22,7 @@ rule report:
 
 
 rule publish:
-    """Copy the full study's tables and main figures to docs/results/."""
+    """Renew the selected rows in docs/results/, and derive its tables and figures again."""
     input:
         *EVERYTHING,
     log:
@@ -32,9 +32,9 @@ rule publish:
         ENVIRONMENT
     params:
         python=PYTHON,
-        study=lambda wildcards: FOLDER,
+        part=lambda wildcards: PLAN.as_file(PLAN.manifest),
     shell:
-        "{params.python:q} -m locud.analysis.publish {params.study:q} docs/results 2>&1 | tee {log:q}"
+        "{params.python:q} -m locud.publication.publish {params.part:q} 2>&1 | tee {log:q}"
 
 
 PUBLISHED = ROOT / "docs" / "results"

@@ -1,4 +1,4 @@
-RUN = job_rule("runs")
+RUN = Planned(PLAN, "runs")
 
 
 rule simulate:

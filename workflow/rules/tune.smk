@@ -1,4 +1,4 @@
-TUNING = job_rule("tuning")
+TUNING = Planned(PLAN, "tuning")
 
 
 rule tune:

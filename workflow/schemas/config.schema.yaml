@@ -178,6 +178,10 @@ properties:
         max_seeds: *count
         tune_for: *settings
         refine_for: *settings
+        tuning:
+          type: object
+          additionalProperties: false
+          properties: {seed: *whole, sampler_seed: *whole, trials_per_constant: *count, ranges: *spans}
         detectors: *detectors
         set: &changes
           type: object

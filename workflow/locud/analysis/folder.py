@@ -1,6 +1,8 @@
 """A study's folder of CSV tables: how they are written, and read back."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from lzma import LZMAError
 from pathlib import Path
 from typing import Any
@@ -41,28 +43,49 @@ def cell(value: Any, digits: int = 6) -> str:
     return str(int(value)) if abs(value) < 1e12 and value == int(value) else f"{value:.{digits}g}"
 
 
-def write_table(folder: Path, name: str, table: pd.DataFrame, digits: int = 6) -> None:
+def as_text(table: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
     cells = {column: [cell(value, digits) for value in table[column].tolist()] for column in table}
-    write_text(folder / f"{name}.csv", pd.DataFrame(cells).to_csv(index=False, lineterminator="\n"))
+    return pd.DataFrame(cells, dtype=str)
 
 
-def read_table(folder: Path, name: str) -> pd.DataFrame:
+def typed(text: pd.DataFrame) -> pd.DataFrame:
+    columns = {
+        name: column.str.removeprefix("'") if name in TEXT_COLUMNS else pd.to_numeric(column)
+        for name, column in text.reset_index(drop=True).items()
+    }
+    return pd.DataFrame(columns)
+
+
+def write_table(folder: Path, name: str, text: pd.DataFrame) -> None:
+    write_text(folder / f"{name}.csv", text.to_csv(index=False, lineterminator="\n"))
+
+
+@contextmanager
+def reading(folder: Path, name: str) -> Iterator[pd.DataFrame]:
+    """The table's cells as text. A failure in the block, too, names the file."""
     path = folder / f"{name}.csv"
     if not path.exists() and path.with_suffix(PACKED).exists():
         path = path.with_suffix(PACKED)
     try:
-        table = pd.read_csv(path, dtype=str, keep_default_na=False)
-        if table.columns[-1] != "scale" or (table["scale"].fillna("") == "").any():
+        text = pd.read_csv(path, dtype=str, keep_default_na=False)
+        if text.columns[-1] != "scale" or (text["scale"].fillna("") == "").any():
             raise ValueError("it is truncated, or is not a locud table")
-        for column in table:
-            is_text = column in TEXT_COLUMNS
-            text = table[column]
-            table[column] = text.str.removeprefix("'") if is_text else pd.to_numeric(text)
+        yield text
     except (OSError, ValueError, EOFError, LZMAError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
-        remedy = "Delete it if it exists, and the workflow makes it again."
+        remedy = "Delete it, and the workflow makes it again; restore a published one from git."
         raise LocudError(f"Cannot read the table {path}: {cause}. {remedy}") from None
-    return table
+
+
+def read_text(folder: Path, name: str) -> pd.DataFrame:
+    """Without `scale`, which is a fact of the whole study."""
+    with reading(folder, name) as text:
+        return text.drop(columns="scale")
+
+
+def read_table(folder: Path, name: str) -> pd.DataFrame:
+    with reading(folder, name) as text:
+        return typed(text)
 
 
 def read_tables(folder: Path) -> Tables:

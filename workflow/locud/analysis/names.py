@@ -8,5 +8,8 @@ TABLES = (
     *("differences", "ranking", "ordering", "ladder", "regimes", "real_labels"),
     *("tuning", "constants", "notes", "study"),
 )
+PER_SEED = ("curve_runs", "roc_runs", "gap_runs")  # No figure reads these, only their means.
+# What is measured of single runs. With the trials and the data sets' facts, the rest follows.
+OF_RUNS = ("runs", "detection_runs", *PER_SEED, "real_labels", "constants")
 TUNED, HEADLINE = "tuned.json", "headline.txt"
 OTHER_FILES = (TUNED, HEADLINE)

@@ -6,63 +6,83 @@ from typing import Any
 import pandas as pd
 
 from locud.analysis.claims.judging import claim_table, ordering_table
-from locud.analysis.folder import Tables, read_tables, write_table
+from locud.analysis.folder import Tables, as_text, typed, write_table
 from locud.analysis.measures.comparisons import extension_table, pattern_table
 from locud.analysis.measures.constants import (
+    Search,
     constant_table,
+    published_form,
     read_searches,
     trial_table,
-    tuned_json,
 )
 from locud.analysis.measures.inputs import (
     DATASET_COLUMNS,
     describe_datasets,
+    installed,
     note_table,
     study_table,
 )
-from locud.analysis.measures.manifest import case_table, read_manifest
+from locud.analysis.measures.manifest import Manifest, case_table, read_manifest
 from locud.analysis.measures.probes import ladder_table, regime_table
 from locud.analysis.measures.ranking import difference_table, ranking_table
 from locud.analysis.measures.runs import aligned, read_runs
 from locud.analysis.measures.summaries import curve_table, gap_table, roc_table, summaries
-from locud.analysis.names import HEADLINE, TABLES, TUNED
+from locud.analysis.names import HEADLINE, PER_SEED, TABLES, TUNED
 from locud.analysis.paper import Paper, read_paper
 from locud.analysis.report.headline import headline
 from locud.analysis.report.twins import write_twins
 from locud.analysis.terms import PROTOCOLS
 from locud.errors import call_with_paths
 from locud.storage.files import write_text
+from locud.study.published import as_json
 
-DIGITS = {"runs": 10}  # Enough to check a single run against another machine's.
+DIGITS_OF_A_RUN = 10  # Enough to check it against another machine's.
 
 
 def write(manifest: Path, paper: Path, tables_dir: Path) -> None:
     study, reported = read_manifest(manifest), read_paper(paper)
-    per_seed, searches = read_runs(study, tables_dir.parent), read_searches(study)
-    runs, datasets = per_seed.runs, describe_datasets(study, reported)
+    searches = read_searches(study)
+    sources = measured(study, searches, tables_dir.parent)
+    tables = derived(sources, study, describe_datasets(study, reported), installed(), reported)
+    for name, table in tables.items():
+        write_table(tables_dir, name, table)
+    written = {name: typed(tables[name]) for name in TABLES}
+    write_twins(written, tables_dir)
+    write_text(tables_dir / TUNED, as_json(published_form(searches)))
+    write_text(tables_dir / HEADLINE, headline(written))
+
+
+def measured(study: Manifest, searches: list[Search], study_folder: Path) -> Tables:
+    """All that is read from the files of runs and searches, as it is written."""
+    of_runs = read_runs(study, study_folder)
+    of_runs["constants"] = constant_table(of_runs["constants"], searches)
+    texts = {name: as_text(table, DIGITS_OF_A_RUN) for name, table in of_runs.items()}
+    return texts | {"tuning": as_text(trial_table(searches))}
+
+
+def derived(
+    sources: Tables,
+    study: Manifest,
+    datasets: list[dict[str, Any]],
+    versions: dict[str, str],
+    paper: Paper,
+) -> Tables:
+    """Every table as it is written. It starts from text, so that anyone can derive them again."""
+    single = {name: typed(sources[name]) for name in ("runs", "detection_runs", *PER_SEED)}
     tables = {
-        "runs": runs,
-        "detection_runs": per_seed.detections,
         "cases": case_table(study),
-        "curves": curve_table(per_seed.curves, runs),
-        "roc": roc_table(per_seed.roc),
-        "gaps": gap_table(per_seed.gaps),
-        "real_labels": per_seed.real_labels,
-        "tuning": trial_table(searches),
-        "constants": constant_table(per_seed.constants, searches),
+        "curves": curve_table(single["curve_runs"], single["runs"]),
+        "roc": roc_table(single["roc_runs"]),
+        "gaps": gap_table(single["gap_runs"]),
         "datasets": pd.DataFrame(datasets, columns=DATASET_COLUMNS),
-        "notes": note_table(study, runs, datasets, reported),
-        "study": study_table(study),
+        "notes": note_table(study, single["runs"], datasets, paper),
+        "study": study_table(study, versions),
     }
     protocols = [name for name in PROTOCOLS if name in study["protocols"]]
-    tables |= conclusions(tables, datasets, protocols, reported)
+    tables |= conclusions(single | tables, datasets, protocols, paper)
     scale = "reduced" if "scale" in set(tables["notes"]["topic"]) else "full"
-    for name in TABLES:
-        write_table(tables_dir, name, tables[name].assign(scale=scale), DIGITS.get(name, 6))
-    written = read_tables(tables_dir)
-    write_twins(written, tables_dir)
-    write_text(tables_dir / TUNED, tuned_json(searches))
-    write_text(tables_dir / HEADLINE, headline(written))
+    texts = sources | {name: as_text(table) for name, table in tables.items()}
+    return {name: texts[name].assign(scale=scale) for name in (*TABLES, *PER_SEED)}
 
 
 def conclusions(

@@ -33,7 +33,7 @@ Make = Callable[[Order[Any], Path], None]
 def carry_out(make: Make) -> None:
     """A job's command line is `ORDER OUTPUT`, or `--bundle RECEIPT TASK...`.
 
-    See `study.job.Job.order` and `study.bundles.Bundle.tasks`.
+    See `study.job.Job.order` and `engine.bundles.Bundle.tasks`.
     """
     if sys.argv[1] == "--bundle":
         tasks = [Task(**json.loads(task)) for task in sys.argv[3:]]

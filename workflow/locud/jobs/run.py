@@ -1,5 +1,6 @@
 """The job that runs one policy on one instance, and stores what happened."""
 
+import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from locud.world.attacks import World
 
 
 def make(order: Order[RunSettings], output: Path) -> None:
-    settings = order.settings
+    settings, started = order.settings, time.process_time()
     instance, facts = load_instance(order.inputs["instance"])
     tuned = tuned_constants(order)
     run = play_order(settings, instance, tuned, settings["seed"])
@@ -33,7 +34,9 @@ def make(order: Order[RunSettings], output: Path) -> None:
     header = {
         "facts": {"fingerprint": None} | facts | played,
         "constants": constants,
+        "tuned": tuned,
         "detectors": list(run.found),
+        "seconds": round(time.process_time() - started, 2),
     }
     arrays = run.curve_arrays | detection_arrays(run)
     if run.final_clusters is not None:
@@ -44,7 +47,7 @@ def make(order: Order[RunSettings], output: Path) -> None:
 
 def tuned_constants(order: Order[RunSettings]) -> dict[str, Any]:
     if "tuning" not in order.inputs:
-        return {}
+        return order.settings.get("tuned", {})
     picks = load(order.inputs["tuning"], "tuning")[0]["picks"]
     return picks[order.settings.get("pick", "best")]["constants"]
 

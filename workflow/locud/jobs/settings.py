@@ -42,14 +42,13 @@ class PlaySettings(TypedDict):
 
 
 class RunSettings(PlaySettings):
-    pick: NotRequired[str]
+    pick: NotRequired[str]  # Which of a search's results to run
+    tuned: NotRequired[Constants]  # Published ones, in place of a search
 
 
 class SearchSettings(PlaySettings):
-    identity: dict[str, Any]  # All that the result depends on, but for the ratings
-    published: NotRequired[dict[str, Any]]  # With it nothing is searched, and the rest is absent.
+    identity: dict[str, Any]  # All that the result holds for, and the `seeds` to tune on
+    method: dict[str, Any]  # `sampler_seed`, `trials_per_constant` and the config's `ranges`
     spans: dict[str, dict[str, Any]]
-    seeds: list[int]
-    sampler_seed: int
-    trials_per_constant: int
-    starts: dict[str, tuple[str, Constants]]  # Per input: its digest, and the constants it lacks
+    # Earlier searches, as an input's digest or in their published form, and the constants they lack
+    starts: dict[str, tuple[str | dict[str, Any], Constants]]

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from locud.detectors.registry import detect
-from locud.errors import LocudError
 from locud.jobs.order import Order, carry_out
 from locud.jobs.playing import load_instance, play_order
 from locud.jobs.settings import SearchSettings
@@ -25,33 +24,20 @@ TRIALS_BETWEEN_LINES = 50
 
 
 def make(order: Order[SearchSettings], output: Path) -> None:
-    fingerprint = load_instance(order.inputs["instance"])[1].get("fingerprint")
-    if "published" in order.settings:
-        order.deliver(output, "tuning", adopted(order.settings["published"], fingerprint))
-        return
     journal = output.with_name(f"{output.name}.journal")
     output.parent.mkdir(parents=True, exist_ok=True)
     header = Tuner(
         order, journal, f"Tuning {order.settings['policy']} on {output.parent.name}"
     ).search()
-    origin = {"fingerprint": fingerprint, "seeds": order.settings["seeds"]}
-    order.deliver(output, "tuning", header | {"identity": order.settings["identity"] | origin})
+    origin = {key: order.settings[key] for key in ("identity", "method")}
+    order.deliver(output, "tuning", header | origin)
     journal.unlink(missing_ok=True)
-
-
-def adopted(published: dict[str, Any], fingerprint: str | None) -> dict[str, Any]:
-    if (theirs := published["identity"]["fingerprint"]) != fingerprint:
-        raise LocudError(
-            f"The published constants are for other ratings: their fingerprint is {theirs}, and "
-            f"yours is {fingerprint}. Set `tuning.published: false` to search instead."
-        )
-    return published | {"trials": [], "winner": None}
 
 
 class Tuner:
     def __init__(self, order: Order[SearchSettings], journal: Path, label: str) -> None:
         self.settings, self.inputs, self.label = order.settings, order.inputs, label
-        self.seeds = self.settings["seeds"]
+        self.seeds = self.settings["identity"]["seeds"]
         self.instances = {
             seed: load_instance(self.inputs[f"instance{at}"])[0]
             for at, seed in enumerate(self.seeds)
@@ -75,16 +61,20 @@ class Tuner:
 
     def search(self) -> dict[str, Any]:
         settings, space, first = self.settings, self.space, self.seeds[0]
-        earlier = {role: load(self.inputs[role], "tuning")[0] for role in settings["starts"]}
-        per_constant = settings["trials_per_constant"]
+        earlier = {
+            role: published if isinstance(published, dict) else load(self.inputs[role], "tuning")[0]
+            for role, (published, _) in settings["starts"].items()
+        }
+        per_constant = settings["method"]["trials_per_constant"]
         effort = Effort(
             max(1, per_constant // 2) if "refined" in earlier else per_constant, len(space.spans)
         )
-        search = Search(space, self.trials, effort, self.seeds, settings["sampler_seed"])
+        sampler_seed = settings["method"]["sampler_seed"]
+        search = Search(space, self.trials, effort, self.seeds, sampler_seed)
         share = small_share(len(self.instances[first].corrupted))
         if "refined" in earlier:
             picks = {name: pick["constants"] for name, pick in earlier["refined"]["picks"].items()}
-            search.valley = Valley(space, earlier["refined"]["valley"])
+            search.valley = Valley(space, earlier["refined"].get("valley", ()))
             leads = [search.follow(space.point(picks["clustered"]), share)]
             known = [picks["best"], picks["alone"]]
         else:

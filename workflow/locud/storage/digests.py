@@ -1,7 +1,8 @@
 """Digests of code, which key the compiled kernels and the names of result files.
 
 One covers some files, all that they import from their own folder, and the versions of the packages
-that they import. Comments, docstrings, layout and the version of Python do not count.
+that they import. Comments, docstrings, layout, annotations, the words of messages and the version
+of Python do not count.
 """
 
 import hashlib
@@ -17,20 +18,26 @@ from locud.storage.syntax import Outline, outline
 
 PACKAGE = Path(__file__).parents[1]
 
-# Plumbing that cannot change a result, so that editing it reruns nothing.
-UNTRACKED = {
+# Modules and packages whose edits rerun nothing. The first two are covered by a hash of what was
+# read from a rating file, and the registry's facts are in each job's settings. The rest is
+# plumbing.
+UNTRACKED = (
+    "locud.data.fetching",
+    "locud.data.reading",
+    "locud.policies.registry",
     "locud.errors",
     "locud.jobs.bundle",
     "locud.jobs.order",
-    "locud.kernels.cache",
     "locud.kernels.memory",
-    "locud.policies.registry",
+    "locud.kernels.stored_code",
     "locud.progress",
     "locud.storage.digests",
     "locud.storage.files",
     "locud.storage.formats",
     "locud.storage.plugin_digests",
-}
+)
+# Packages with which a module only presents a finished result to a user of the library.
+FOR_SHOW = {"locud.loop": ("pandas",)}
 # The distributions behind an import, where that is not just the one of its name.
 DISTRIBUTIONS = {
     "numba": ("numba", "llvmlite", "numpy"),
@@ -54,8 +61,12 @@ def is_ours(name: str) -> bool:
 @cache
 def source_of(module: str) -> tuple[Outline, list[str]]:
     """A module's outline, and the modules of the package that it imports."""
-    found = outline(source_file(module).read_bytes())
+    found = outline(source_file(module).read_bytes(), bare=True)
     return found, list(filter(is_ours, found.imports))
+
+
+def is_tracked(module: str) -> bool:
+    return not any(module == one or module.startswith(f"{one}.") for one in UNTRACKED)
 
 
 def dependencies(*modules: str) -> list[str]:
@@ -64,7 +75,7 @@ def dependencies(*modules: str) -> list[str]:
     waiting = list(modules)
     while waiting:
         module = waiting.pop()
-        if module not in found and module not in UNTRACKED:
+        if module not in found and is_tracked(module):
             found.add(module)
             waiting += source_of(module)[1]
     return sorted(found)
@@ -73,11 +84,13 @@ def dependencies(*modules: str) -> list[str]:
 @cache
 def source_digest(*modules: str) -> str:
     outlines = {module: source_of(module)[0] for module in dependencies(*modules)}
-    # `kernels.cache` is untracked, but whoever imports it is compiled by Numba.
-    compiled = any("locud.kernels.cache" in one.imports for one in outlines.values())
-    imports = [name for one in outlines.values() for name in one.imports]
-    code = {module: one.digest for module, one in outlines.items()}
-    return digest_of([code, versions([*imports, "numba"] if compiled else imports)])
+    imports = [
+        name
+        for module, one in outlines.items()
+        for name in one.imports
+        if name not in FOR_SHOW.get(module, ())
+    ]
+    return digest_of([{module: one.digest for module, one in outlines.items()}, versions(imports)])
 
 
 def versions(imports: Iterable[str]) -> dict[str, str]:

@@ -1,9 +1,10 @@
-"""Atomic writes and content hashes."""
+"""Atomic writes, content hashes, and where files are."""
 
 import hashlib
+import os
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -27,3 +28,18 @@ def write_text(path: Path, text: str) -> None:
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def existing(paths: Iterable[str]) -> set[str]:
+    """By listing folders: that is quick, and NFS would remember a failed look for a file."""
+    paths, found = set(paths), set[str]()
+    for folder in {path.rpartition("/")[0] for path in paths}:
+        with suppress(OSError), os.scandir(folder) as entries:
+            found.update(entry.path for entry in entries)
+    return paths & found
+
+
+def cache_folder() -> Path:
+    """For what can be deleted at any time. It may not be writable."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+    return Path(chosen or Path.home() / ".cache") / "locud"

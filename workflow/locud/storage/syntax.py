@@ -3,15 +3,15 @@
 import ast
 import hashlib
 import json
-import os
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from locud.storage.files import write_text
+from locud.storage.files import cache_folder, write_text
 
 NOT_MEANING = {"ctx", "kind", "type_comment", "type_ignores"}
+FIELD = ast.Name("field")
 
 
 class Outline(NamedTuple):
@@ -19,12 +19,16 @@ class Outline(NamedTuple):
     imports: list[str]  # `from a import b` gives a and a.b. Relative ones keep their dots.
 
 
-def outline(text: bytes) -> Outline:
-    """Parsing a job's code would add a fifth to its start, so outlines are kept on disk."""
-    kept = cache_folder() / f"{hashlib.sha256(own_text() + text).hexdigest()[:32]}.json"
+def outline(text: bytes, bare: bool = False) -> Outline:
+    """`bare` also leaves out annotations and messages, which a user's code might act on.
+
+    Parsing a job's code would add a fifth to its start, so outlines are kept on disk.
+    """
+    name = hashlib.sha256(own_text() + bytes([bare]) + text).hexdigest()[:32]
+    kept = cache_folder() / "outlines" / f"{name}.json"
     with suppress(OSError, TypeError, ValueError):
         return Outline(**json.loads(kept.read_bytes()))
-    made = parse(text)
+    made = parse(text, bare)
     with suppress(OSError):
         write_text(kept, json.dumps(made._asdict()))
     return made
@@ -35,17 +39,45 @@ def own_text() -> bytes:
     return Path(__file__).read_bytes()
 
 
-def cache_folder() -> Path:
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    return Path(chosen or Path.home() / ".cache") / "locud" / "outlines"
-
-
-def parse(text: bytes) -> Outline:
+def parse(text: bytes, bare: bool = False) -> Outline:
     try:
         tree = ast.parse(text)
     except (SyntaxError, ValueError):  # The job that runs it will show the line.
         return Outline(hashlib.sha256(text).hexdigest(), [])
+    if bare:
+        tree = Bare().visit(tree)
     return Outline(hashlib.sha256(spell(tree).encode()).hexdigest(), sorted(imports_in(tree)))
+
+
+class Bare(ast.NodeTransformer):
+    """Removes what only a type checker or a reader of messages sees."""
+
+    def visit(self, node: ast.AST) -> Any:
+        match node:
+            case ast.If(test=ast.Name(id="TYPE_CHECKING"), orelse=[]):
+                return None
+            case ast.ImportFrom(module="typing" | "collections.abc"):
+                return None
+            case ast.arg():
+                node.annotation = None
+            case ast.FunctionDef():
+                node.returns = None
+            case ast.ClassDef():  # An annotation there makes a field, whatever its type.
+                for field in node.body:
+                    if isinstance(field, ast.AnnAssign) and not is_special(field.annotation):
+                        field.annotation = FIELD
+            case ast.AnnAssign(annotation=hint) if hint is not FIELD and not is_special(hint):
+                return node.value and self.visit(ast.Assign([node.target], node.value))
+            case (
+                ast.Raise(exc=ast.Call() as call)
+                | ast.Expr(value=ast.Call(func=ast.Name(id="print")) as call)
+            ):
+                call.args = []
+        return self.generic_visit(node)
+
+
+def is_special(annotation: ast.expr) -> bool:
+    return any(word in ast.unparse(annotation) for word in ("ClassVar", "InitVar", "KW_ONLY"))
 
 
 def spell(node: Any) -> str:

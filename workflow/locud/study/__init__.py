@@ -1,1 +1,1 @@
-"""From the config to a plan of jobs. All of it runs in Snakemake's own process."""
+"""From the config to a plan of jobs. It knows nothing of Snakemake."""

@@ -20,7 +20,7 @@ from locud.study.settings import (
     constants_of,
     settings_for,
 )
-from locud.study.spaces import check_span, check_tuning
+from locud.study.spaces import check_ranges, check_span, check_tuning
 from locud.world.attacks import ATTACKS, OWN, REPLAYED, World
 
 DATA_DEFAULTS = {
@@ -196,6 +196,9 @@ def check_experiment(
     listed["protocols"] = experiment.get("protocols", PROTOCOLS)
     for key, names in listed.items():
         experiment[key] = [one for one in names if one in config[key]]
+    if "ranges" in experiment.get("tuning", {}):
+        with under("tuning"):
+            check_ranges(experiment["tuning"])
     for watcher in experiment.get("detectors", {}).values():
         watcher["watches"] = chosen(watcher, "watches", known["policies"])
     for variant in experiment.get("variants", {}).values():

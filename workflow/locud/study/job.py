@@ -5,8 +5,9 @@ current, whatever Snakemake remembers.
 """
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from locud.storage.digests import digest_of, source_digest
 from locud.study.settings import Settings
@@ -19,6 +20,7 @@ class Job:
     modules: tuple[str, ...]  # The first one's `make` does the job.
     inputs: dict[str, str]
     size: Settings  # users, items, dim and rounds, for a cluster's memory and time limits
+    unnamed: Settings = field(default_factory=dict)  # Told to the job, but not in its digest
 
     @cached_property
     def digest(self) -> str:
@@ -30,6 +32,16 @@ class Job:
 
     def order(self) -> str:
         """All that the job's process needs to know, as one argument."""
-        code = source_digest(*self.modules)
-        fields = ("settings", "modules", "inputs", "digest")
-        return json.dumps({"code": code, **{name: getattr(self, name) for name in fields}})
+        fields = {name: getattr(self, name) for name in ("modules", "inputs", "digest")}
+        code, settings = source_digest(*self.modules), self.settings | self.unnamed
+        return json.dumps({"code": code, "settings": settings, **fields})
+
+
+def kind_of(path: str) -> str:
+    """The folder under results/<study>/."""
+    return path.split("/")[2]
+
+
+def log_of(path: str) -> str:
+    results, study, rest = path.split("/", 2)
+    return str(Path(results, study, "logs", rest).with_suffix(".log"))

@@ -1,21 +1,21 @@
 """From the config to the jobs that make features, instances, tuned constants and runs."""
 
-import itertools
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from locud.data.reading.identity import identify
 from locud.errors import LocudError
 from locud.policies.registry import POLICIES, Entry
 from locud.search.effort import Effort
+from locud.storage.digests import digest_of
 from locud.storage.plugin_digests import plug_in
 from locud.study.config import check_case
 from locud.study.job import Job
-from locud.study.published import published_search
+from locud.study.published import REMEDY, NoneFits, published_search
+from locud.study.ratings import Ratings
 from locud.study.settings import (
     DATA_SETTINGS,
     FOR_REPLAYS,
+    WHERE_FROM,
     Config,
     Settings,
     cases,
@@ -27,11 +27,25 @@ from locud.study.spaces import free_spans, spans_of, tuning_seeds
 from locud.world.attacks import REPLAYED
 
 NO_PROTOCOL = "default"
-WHERE_FROM = ("path", "source", "sha256")
 INSTANCE_SETTINGS = ("users", "items", "dim", "clusters", "corrupted", "preferences")
 # Guesses for a cluster's limits, since a replay's ratings set its size. The log's is YelpZip's.
 RATINGS_PER_USER = 400
 LOG_SIZE = {"users": 11_000, "rounds": 200_000}
+
+
+class Search(NamedTuple):
+    """Where tuned constants come from: a `job`, or a search that was `published`."""
+
+    place: Settings  # Its data set, policy and case
+    job: Job | None = None
+    published: Settings | None = None
+    starts: tuple["Search", ...] = ()
+    why_not_published: str = ""
+    digest: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.job.digest if self.job else self.digest
 
 
 class Cell(NamedTuple):
@@ -43,12 +57,13 @@ class Cell(NamedTuple):
     policy: str
     seed: int
     job: Job
+    search: Search | None
 
 
 class Plan:
     """The jobs of one data set, whose rating file (None if it is synthetic) is at hand."""
 
-    def __init__(self, config: Config, folder: str, dataset: str, ratings: Path | None) -> None:
+    def __init__(self, config: Config, folder: str, dataset: str, ratings: Ratings | None) -> None:
         self.config, self.folder, self.dataset, self.ratings = config, folder, dataset, ratings
         self.usual = config["data"][dataset] | config["world"]
         self.plug_ins = {
@@ -56,8 +71,7 @@ class Plan:
             for kind in ("own_policies", "own_attacks", "own_detectors")
         }
         self.jobs: dict[str, Job] = {}
-        self.searches: dict[str, Settings] = {}  # What each tuning job is for, by its path.
-        self.planned_searches: dict[str, Job] = {}
+        self.searches: dict[str, Search] = {}
         self.cells: dict[str, list[Cell]] = {name: [] for name in config["experiments"]}
         self.refusals: dict[str, str] = {}
         for name, experiment in config["experiments"].items():
@@ -66,6 +80,9 @@ class Plan:
                     self.cells[name] = list(self.experiment(experiment))
             except LocudError as error:
                 self.refusals[name] = f"experiments.{name}: {error}"
+        # The report describes these, whether or not a run uses them.
+        seeds = [] if config["world"]["feedback"] in REPLAYED else config["seeds"]
+        self.usual_instances = [self.instance(config["data"][dataset], seed) for seed in seeds]
 
     def refuse_impossible(self, requested: Iterable[str]) -> None:
         for name in requested:
@@ -83,9 +100,13 @@ class Plan:
         for case in cases(experiment):
             changes = changes_in(experiment, case)
             check_case(changes, [self.dataset], self.config)
-            for (policy, protocol), seed in itertools.product(self.field(experiment, case), seeds):
-                job = self.run(experiment, changes, protocol, policy, seed)
-                yield Cell(self.dataset, case, protocol, policy, seed, job)
+            for policy, protocol in self.field(experiment, case):
+                is_tuned = protocol == "tuned"
+                search = self.search_for(experiment, changes, policy) if is_tuned else None
+                for seed in seeds:
+                    trial = self.trial(changes, protocol, policy, seed)
+                    job = self.run(experiment, trial, search, changes.get("pick", "best"))
+                    yield Cell(self.dataset, case, protocol, policy, seed, job, search)
 
     def field(self, experiment: Config, case: Settings) -> Iterator[tuple[str, str]]:
         """The policies that run in the case, each with each of its protocols."""
@@ -104,20 +125,27 @@ class Plan:
             elif not (entry.given_truth and feedback in REPLAYED):  # Real people have no labels.
                 yield from ((policy, name) for name in chosen if name in entry.protocols)
 
-    def content(self, data: Settings, use: Any) -> str | None:
-        try:
-            return identify(Path(str(self.ratings)), data, use)["content"]
-        except LocudError:
-            return None  # The job reports why.
+    def from_ratings(
+        self, stem: str, module: str, use: str, data: Settings, settings: Settings
+    ) -> Job:
+        """A job that reads the file. It is named by what it reads, not by where or how."""
+        assert self.ratings
+        told = {key: value for key, value in data.items() if key not in WHERE_FROM}
+        content = self.ratings.reading(data, use).content
+        settings = settings | {
+            "content": content,
+            "bytes": None if content else self.ratings.sha256,
+        }
+        inputs = {"ratings": str(self.ratings.path)}
+        return self.add(Job(stem, settings, (module,), inputs, data, unnamed={"data": told}))
 
     def features(self, data: Settings) -> Job:
-        unused = (*WHERE_FROM, *FOR_REPLAYS, "clusters", "preferences")
-        used = {key: value for key, value in data.items() if key not in unused}
+        unused = (*FOR_REPLAYS, "clusters", "preferences")
+        used = {key: value for key, value in shaping(data).items() if key not in unused}
         if data["labels"] != "stratified":
             used["corrupted"] = None
-        settings = {"data": used, "content": self.content(data, "features")}
-        stem, inputs = f"{self.folder}/features/{self.dataset}/svd", {"ratings": str(self.ratings)}
-        return self.add(Job(stem, settings, ("locud.jobs.features",), inputs, data))
+        stem = f"{self.folder}/features/{self.dataset}/svd"
+        return self.from_ratings(stem, "locud.jobs.features", "features", data, {"data": used})
 
     def instance(self, data: Settings, seed: int) -> Job:
         settings, inputs = {"seed": seed, **{key: data[key] for key in INSTANCE_SETTINGS}}, {}
@@ -128,13 +156,9 @@ class Plan:
         return self.add(Job(stem, settings, ("locud.jobs.instance",), inputs, data))
 
     def replay(self, data: Settings, feedback: str, seed: int) -> Job:
-        used = {key: value for key, value in data.items() if key not in WHERE_FROM}
-        content = self.content(data, feedback)
-        settings = {"feedback": feedback, "seed": seed, "content": content, "data": used}
+        settings = {"feedback": feedback, "seed": seed, "data": shaping(data)}
         stem = f"{self.folder}/replays/{self.dataset}/{feedback}-seed{seed}"
-        return self.add(
-            Job(stem, settings, ("locud.jobs.replay",), {"ratings": str(self.ratings)}, data)
-        )
+        return self.from_ratings(stem, "locud.jobs.replay", feedback, data, settings)
 
     def trial(self, changes: Settings, protocol: str, policy: str, seed: int) -> Job:
         """What a run and a search share: an instance, a world, and a policy with its code."""
@@ -176,20 +200,22 @@ class Plan:
         size["in_python"] = bool(attack or not entry)
         return Job("", settings, tuple(modules), {"instance": instance.path}, size)
 
-    def run(
-        self, experiment: Config, changes: Settings, protocol: str, policy: str, seed: int
-    ) -> Job:
-        trial, entry = self.trial(changes, protocol, policy, seed), self.entry(policy)
+    def run(self, experiment: Config, trial: Job, search: Search | None, pick: str) -> Job:
         settings, inputs, world = trial.settings, trial.inputs, trial.settings["world"]
+        policy, protocol, seed = (settings[key] for key in ("policy", "protocol", "seed"))
+        entry = self.entry(policy)
         watchers = self.watchers(experiment, policy) if world["checkpoints"] else {}
         if not (watchers or (entry and entry.detectors)):
             world["checkpoints"] = 0
         settings["watchers"] = watchers
-        if protocol == "tuned":
-            tuning = self.tuning_for(experiment, changes, policy)
-            settings["tuning"], inputs["tuning"] = tuning.digest, tuning.path
-            if changes.get("pick", "best") != "best":
-                settings["pick"] = changes["pick"]
+        if search and search.job:
+            settings["tuning"], inputs["tuning"] = search.job.digest, search.job.path
+            if pick != "best":
+                settings["pick"] = pick
+        elif search and search.published:
+            if pick not in search.published["picks"]:
+                raise LocudError(f"The published search of {policy} has no pick {pick}. {REMEDY}")
+            settings["tuned"] = search.published["picks"][pick]["constants"]
         built_in = [detector_module(name) for name, own in watchers.items() if own is None]
         stem = f"{self.folder}/runs/{self.dataset}/{policy}/{protocol}-seed{seed}"
         modules = ("locud.jobs.run", *trial.modules, *built_in)
@@ -208,7 +234,7 @@ class Plan:
             if policy in detector["watches"]
         }
 
-    def tuning_for(self, experiment: Config, changes: Settings, policy: str) -> Job:
+    def search_for(self, experiment: Config, changes: Settings, policy: str) -> Search:
         """The search whose constants serve this case."""
 
         def changed(names: Iterable[str]) -> Settings:
@@ -222,68 +248,98 @@ class Plan:
         anew = changed({*self.config["tuning"]["anew_for"], *experiment.get("tune_for", ())})
         if (self.usual | anew)["feedback"] == "log":
             raise LocudError("A log offers no choice, so nothing can be tuned on it.")
-        search, nearby = self.tuning(anew, policy), changed(experiment.get("refine_for", ()))
-        return self.tuning(anew | nearby, policy, search) if nearby.keys() - anew else search
+        own_way, nearby = experiment.get("tuning", {}), changed(experiment.get("refine_for", ()))
+        search = self.search(anew, policy, own_way)
+        if nearby.keys() - anew:
+            return self.search(anew | nearby, policy, own_way, search)
+        return search
 
-    def tuning(self, changes: Settings, policy: str, start: Job | None = None) -> Job:
-        """A search, a refinement of the search `start`, or the adoption of published constants."""
-        name = repr((sorted(changes.items()), policy, start and start.digest))
-        if name in self.planned_searches:
-            return self.planned_searches[name]
-        tuning, entry, seeds = self.config["tuning"], self.entry(policy), tuning_seeds(self.config)
+    def search(
+        self, changes: Settings, policy: str, own_way: Settings, refined: Search | None = None
+    ) -> Search:
+        """`own_way` is what the experiment changes under `tuning`."""
+        key = repr((sorted(changes.items()), policy, own_way, refined and refined.name))
+        if key not in self.searches:
+            self.searches[key] = self.new_search(changes, policy, own_way, refined)
+        return self.searches[key]
+
+    def new_search(
+        self, changes: Settings, policy: str, own_way: Settings, refined: Search | None
+    ) -> Search:
+        config = self.config | {"tuning": self.config["tuning"] | own_way}
+        tuning, entry, seeds = config["tuning"], self.entry(policy), tuning_seeds(config)
         trials = [self.trial(changes | {"checkpoints": 0}, "tuned", policy, one) for one in seeds]
         first = trials[0]
-        identity = self.identity(changes, first.settings)
-        settings, inputs = first.settings | {"identity": identity}, first.inputs
-        modules, size = ("locud.jobs.tuning", *first.modules), first.size | {"checkpoints": 0}
+        case = changes | ({"tuning": way_name(own_way)} if own_way else {})
+        place = {"dataset": self.dataset, "policy": policy, "case": case}
+        identity = self.identity(changes, first.settings) | {"seeds": seeds}
+        spans = free_spans(config, policy, first.settings["constants"])
+        method = {key: tuning[key] for key in ("sampler_seed", "trials_per_constant")}
+        method["ranges"] = {name: span for name, span in tuning["ranges"].items() if name in spans}
+        why_not = ""
         if entry and tuning["published"]:
-            settings["published"], size["rounds"] = (
-                published_search(self.config, self.dataset, identity),
-                1,
-            )
-            modules = modules[:1]
-        else:
-            spans = free_spans(self.config, policy, settings["constants"])
-            settings |= {
-                "spans": spans,
-                "order": list(spans),  # It steers the samplers, and a digest sorts keys.
-                "seeds": seeds,
-                "sampler_seed": tuning["sampler_seed"],
-                "trials_per_constant": tuning["trials_per_constant"],
-                "starts": {},
-            }
-            inputs |= {f"instance{at}": one.inputs["instance"] for at, one in enumerate(trials)}
-            for role, (other, values) in self.starts(changes, entry, start).items():
-                settings["starts"][role], inputs[role] = [other.digest, values], other.path
-            effort = Effort(tuning["trials_per_constant"], len(settings["spans"]))
-            size["rounds"] *= effort.most_runs(size["users"])
+            try:
+                found = published_search(config, place, identity, method)
+                return Search(place, published=found, digest=digest_of([place, found]))
+            except NoneFits as misfit:
+                if tuning["published"] != "auto":
+                    raise LocudError(f"On {self.dataset}, {misfit}. {REMEDY}") from None
+                why_not = str(misfit)
+
+        settings = first.settings | {"identity": identity, "method": method, "starts": {}}
+        # The order steers the samplers, and a digest sorts keys.
+        settings |= {"spans": spans, "order": list(spans)}
+        inputs = first.inputs | {
+            f"instance{at}": one.inputs["instance"] for at, one in enumerate(trials)
+        }
+        starts = self.starts(changes, entry, own_way, refined)
+        for role, (other, values) in starts.items():
+            settings["starts"][role] = [other.published or other.name, values]
+            if other.job:
+                inputs[role] = other.job.path
+        runs = Effort(method["trials_per_constant"], len(spans)).most_runs(first.size["users"])
+        size = first.size | {"checkpoints": 0, "rounds": first.size["rounds"] * runs}
         stem = f"{self.folder}/tuning/{self.dataset}/{policy}"
-        job = self.planned_searches[name] = self.add(Job(stem, settings, modules, inputs, size))
-        self.searches[job.path] = {"dataset": self.dataset, "policy": policy, "case": changes}
-        return job
+        job = self.add(Job(stem, settings, ("locud.jobs.tuning", *first.modules), inputs, size))
+        return Search(place, job, None, tuple(other for other, _ in starts.values()), why_not)
 
     def starts(
-        self, changes: Settings, entry: Entry | None, refined: Job | None
-    ) -> dict[str, tuple[Job, Settings]]:
+        self, changes: Settings, entry: Entry | None, own_way: Settings, refined: Search | None
+    ) -> dict[str, tuple[Search, Settings]]:
         """The searches whose winners this one tries, each with the constants that those lack."""
         if refined:
             return {"refined": (refined, {})}
         world = {key: value for key, value in changes.items() if key in self.usual}
-        special_cases = entry.contains if entry else {}
-        return {name: (self.tuning(world, name), values) for name, values in special_cases.items()}
+        return {
+            name: (self.search(world, name, own_way), values)
+            for name, values in (entry.contains if entry else {}).items()
+        }
 
     def identity(self, changes: Settings, trial: Settings) -> Settings:
-        """All that tuned constants depend on, but for the ratings, which the job adds."""
+        """All that tuned constants hold for."""
         data, _ = settings_for(self.config, self.dataset, changes)
         world = {key: value for key, value in trial["world"].items() if key != "checkpoints"}
         own_attack = trial.get("own_attack")
+        use = world["feedback"] if world["feedback"] in REPLAYED else "features"
         return {
             **{key: data.get(key) for key in ("kind", *DATA_SETTINGS, "unrated", "implicit")},
             **world,
             "own_attack": own_attack and own_attack["code"],
             "policy": trial["policy"],
             "fixed": trial["constants"],
+            "fingerprint": self.ratings and self.ratings.reading(data, use).fingerprint,
         }
+
+
+def shaping(data: Settings) -> Settings:
+    """A data set's settings, less those that say where its file is and how to read it."""
+    return {key: data.get(key) for key in ("kind", "implicit", *DATA_SETTINGS)}
+
+
+def way_name(own_way: Settings) -> str:
+    """As in `sampler_seed 1`, or `ranges inertia`."""
+    words = {key: " ".join(one) if key == "ranges" else one for key, one in own_way.items()}
+    return " ".join(f"{key} {value}" for key, value in sorted(words.items()))
 
 
 def detector_module(name: str) -> str:

@@ -10,12 +10,12 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from locud.errors import call_with_paths
 from locud.storage.digests import digest_of
-from locud.storage.files import write_text
-from locud.study.bundles import log_of
+from locud.storage.files import existing, write_text
+from locud.study.job import log_of
 from locud.study.plan import Cell
 from locud.study.study import Study
-from locud.study.supply import existing
 
 LEDGER_FORMAT = 1
 STORED = ("features", "instances", "replays", "tuning", "runs")
@@ -100,8 +100,17 @@ def prune(folder: str, replaced: list[str], spared: int) -> str:
     return done + kept * bool(spared)
 
 
+def carry_out(found: Path) -> None:
+    """The list of files is too long for a command line, so it comes in a file."""
+    print(prune(*json.loads(found.read_bytes())))
+
+
 def listed(receipt: Path) -> list[str]:
     try:
         return list(json.loads(receipt.read_bytes())["files"])
     except (KeyError, OSError, TypeError, ValueError):
         return []
+
+
+if __name__ == "__main__":
+    call_with_paths(carry_out)

@@ -8,56 +8,97 @@ from locud.cli import project_root
 from locud.errors import LocudError
 from locud.study.settings import Config, Settings
 
-FORMAT = 1
+FORMAT = 2
 REMEDY = "Set `tuning.published: false` to search instead."
+# How a search was made. Format 1 does not say, and the published ones of that format were made so.
+USUAL_METHOD = {"sampler_seed": 0, "trials_per_constant": 8, "ranges": {}}
 
 
-@cache
+class NoneFits(LocudError):
+    """No published search was made for these settings."""
+
+
+def constants_file(config: Config) -> Path:
+    given = config["tuning"]["published"]
+    is_ours = given in (True, "auto")
+    return project_root() / "docs/results/tuned.json" if is_ours else Path(given).expanduser()
+
+
 def read_searches(path: Path) -> list[Settings]:
+    """In today's format, whichever the file has."""
     try:
         stored = json.loads(path.read_text(encoding="utf-8"))
         if stored["format"] > FORMAT:
             raise LocudError(f"{path} has format {stored['format']}. Upgrade locud.")
-        keys = ("dataset", "identity", "constants", "picks", "on_edge")
         return [
-            {key: one[key] for key in keys} for one in stored["searches"] if one.get("identity")
+            {"dataset": one["dataset"], "policy": one["identity"]["policy"]}
+            | {"case": one.get("case", {})}
+            | {key: one[key] for key in ("identity", "constants", "picks", "on_edge")}
+            | {"method": one.get("method", USUAL_METHOD)}
+            for one in stored["searches"]
+            if one.get("identity")
         ]
     except OSError as error:
         raise LocudError(f"Cannot read the tuned constants in {path}: {error.strerror}.") from None
-    except (KeyError, TypeError, json.JSONDecodeError, UnicodeError):
+    except (AttributeError, KeyError, TypeError, json.JSONDecodeError, UnicodeError):
         raise LocudError(f"{path} is damaged, or is not a study's tuned.json.") from None
 
 
-def published_search(config: Config, dataset: str, identity: Settings) -> Settings:
-    """The search that was made for these settings. Its job compares the ratings."""
-    given = config["tuning"]["published"]
-    path = project_root() / "docs" / "results" / "tuned.json" if given is True else Path(given)
-    alike = [
-        one
-        for one in read_searches(path.expanduser().resolve())
-        if all(one["identity"][key] == identity[key] for key in ("policy", "kind"))
-    ]
-    if not alike:
-        raise LocudError(
-            f"{path} has no constants for {identity['policy']} on {identity['kind']} data. {REMEDY}"
+def as_json(searches: list[Settings]) -> str:
+    """A search a line, so that a change shows in a diff."""
+    lines = ",\n".join(map(json.dumps, searches))
+    return f'{{"format": {FORMAT}, "searches": [\n{lines}\n]}}\n'
+
+
+@cache
+def searches_by_policy(path: Path, changed_at: int) -> dict[tuple[str, str], list[Settings]]:
+    found: dict[tuple[str, str], list[Settings]] = {}
+    for one in read_searches(path):
+        found.setdefault((one["policy"], one["identity"]["kind"]), []).append(one)
+    return found
+
+
+def published_search(
+    config: Config, place: Settings, identity: Settings, method: Settings
+) -> Settings:
+    """The search that was made for this world and these ratings.
+
+    Under `auto` it must also be the search that the config asks for, or one with more effort.
+    """
+    path, is_auto = constants_file(config), config["tuning"]["published"] == "auto"
+    if is_auto and not path.exists():
+        raise NoneFits("none are published")
+    known = searches_by_policy(path, path.stat().st_mtime_ns if path.exists() else 0)
+    if not (alike := known.get((identity["policy"], identity["kind"]))):
+        raise NoneFits(
+            f"{path.name} has no constants for {identity['policy']} on {identity['kind']} data"
         )
+
+    def compared(identity: Settings, case: Settings, method: Settings) -> Settings:
+        # An experiment that searches in a way of its own shares no other's constants.
+        facts = identity | {"the experiment's own tuning": case.get("tuning")}
+        return facts | method if is_auto else facts | {"seeds": None}
 
     def differences(search: Settings) -> list[str]:
-        theirs = search["identity"]
+        theirs = compared(search["identity"], search["case"], search["method"])
         return [
             f"{key} is {value} here and {theirs.get(key)} there"
-            for key, value in identity.items()
+            for key, value in compared(identity, place["case"], method).items()
             if theirs.get(key) != value
+            and not (key == "trials_per_constant" and theirs[key] > value)
         ]
 
-    nearest = min(alike, key=lambda one: (len(differences(one)), one["dataset"] != dataset))
+    # Ratings that could not be read have no fingerprint, and their own job will say why.
+    if identity["fingerprint"] is None:
+        identity = {key: value for key, value in identity.items() if key != "fingerprint"}
+    nearest = min(
+        alike, key=lambda one: (len(differences(one)), one["dataset"] != place["dataset"])
+    )
     if found := differences(nearest):
-        raise LocudError(
-            f"The published constants of {identity['policy']} are for another world: "
-            f"{'; '.join(found)}. {REMEDY}"
+        what = "other ratings" if found[0].startswith("fingerprint") else "another world or search"
+        raise NoneFits(
+            f"the published constants of {identity['policy']} are for {what}: {'; '.join(found)}"
         )
     for seed in set(config["seeds"]) & set(nearest["identity"]["seeds"]):
-        raise LocudError(
-            f"The published constants were tuned on seed {seed}. Take it out of `seeds`."
-        )
-    return {key: value for key, value in nearest.items() if key != "dataset"}
+        raise NoneFits(f"the published constants were tuned on seed {seed}, which is in `seeds`")
+    return nearest

@@ -9,6 +9,7 @@ Config = dict[str, Any]
 Settings = dict[str, Any]
 
 NEXT_TO_NOTHING = 1e-9  # As alpha1, it leaves a threshold that is its floor alone.
+WHERE_FROM = ("path", "source", "sha256")
 FOR_REPLAYS = ("features", "factors", "least_ratings")
 DATA_SETTINGS = (
     *("users", "items", "dim", "clusters", "corrupted", "preferences", "labels", "threshold"),
@@ -26,6 +27,10 @@ def cases(experiment: Config) -> list[Settings]:
     changes = [{key: value} for key, values in in_turn.items() for value in values]
     changes += experiment.get("cases", [])
     return [point | change for point in grid for change in changes or [{}]]
+
+
+def case_name(case: Settings) -> str:
+    return ", ".join(f"{setting}={value}" for setting, value in case.items())
 
 
 def changes_in(experiment: Config, case: Settings) -> Settings:

@@ -59,8 +59,13 @@ def check_tuning(config: Config) -> None:
     tuning = config["tuning"]
     for setting in set(tuning["anew_for"]) - set(known := [*config["world"], *DATA_SETTINGS]):
         raise unknown("setting in anew_for", setting, known)
-    if tuning["published"] and tuning["ranges"]:
+    if tuning["published"] not in (False, "auto") and tuning["ranges"]:
         raise LocudError("ranges have no effect on published constants. Remove one of the two.")
+    check_ranges(tuning)
+
+
+def check_ranges(tuning: Settings) -> None:
+    """Also fill in the ends that a range leaves out."""
     if tuning["ranges"].get("ridge", {}).get("low") == 0:
         raise LocudError("ranges.ridge: low must be above 0.")
     searched = {name: span for entry in POLICIES.values() for name, span in entry.search.items()}

@@ -7,15 +7,15 @@ from typing import Any
 import pandas as pd
 
 from locud.analysis.folder import cell
-from locud.analysis.measures.manifest import Manifest, case_name
+from locud.analysis.measures.manifest import Manifest
 from locud.analysis.measures.runs import SETTING
 from locud.policies.registry import POLICIES
 from locud.storage.formats import load
+from locud.study.settings import case_name
 
 Search = dict[str, Any]  # Its place in the manifest, and its stored header.
 
 EDGE_WARNING = "at the edge of its search range"
-TUNED_FORMAT = 1
 # These store one set of constants, of which each policy uses some.
 WITH_SHARED_CONSTANTS = ("method", "baseline", "yardstick")
 WITH_COLUMNS = ("beta", "alpha", "alpha1", "offset", "ridge", "bonus")
@@ -36,7 +36,11 @@ def read_searches(manifest: Manifest) -> list[Search]:
             one["policy"],
         ),
     )
-    return [load(search["job"], "tuning")[0] | search for search in searches]
+    adopted: Search = {"settings": {}, "trials": []}
+    return [
+        (load(one["job"], "tuning")[0] if "job" in one else adopted | one["published"]) | one
+        for one in searches
+    ]
 
 
 def as_text(value: Any) -> str:
@@ -53,7 +57,7 @@ def trial_table(searches: list[Search]) -> pd.DataFrame:
         place = {key: search[key] for key in ("dataset", "policy")} | {
             "case": case_name(search["case"]),
             # A search of format 1 played every trial in full, on one seed.
-            **{"seed": settings["seed"], "share": 1, "stopped": False},
+            **{"seed": settings.get("seed"), "share": 1, "stopped": False},
         }
         with_columns = () if "own" in settings else WITH_COLUMNS
         for index, trial in enumerate(search["trials"]):
@@ -76,7 +80,7 @@ def trial_table(searches: list[Search]) -> pd.DataFrame:
 def constant_table(used: pd.DataFrame, searches: list[Search]) -> pd.DataFrame:
     """A row per constant that the policy has. One that differs by seed has a row per value."""
     on_edge = {
-        (search["digest"], name, as_text(search["constants"][name]))
+        (search["name"], name, as_text(search["constants"][name]))
         for search in searches
         for name in search["on_edge"]
     }
@@ -85,7 +89,7 @@ def constant_table(used: pd.DataFrame, searches: list[Search]) -> pd.DataFrame:
             *row[: len(SETTING)],
             row.constant,
             as_text(row.value),
-            EDGE_WARNING if (row.tuning, row.constant, as_text(row.value)) in on_edge else "",
+            EDGE_WARNING if (row.search, row.constant, as_text(row.value)) in on_edge else "",
         )
         for row in used.itertuples(index=False)
         if row.role not in WITH_SHARED_CONSTANTS or row.constant in POLICIES[row.policy].constants
@@ -93,12 +97,11 @@ def constant_table(used: pd.DataFrame, searches: list[Search]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*SETTING, "constant", "value", "warning"]).drop_duplicates()
 
 
-def tuned_json(searches: list[Search]) -> str:
-    """What the setting `tuning.published` adopts: the built-in policies' searches, one a line."""
-    keys = ("dataset", "policy", "case", "identity", "constants", "picks", "on_edge")
-    lines = [
-        json.dumps({key: search[key] for key in keys})
+def published_form(searches: list[Search]) -> list[Search]:
+    """What the setting `tuning.published` adopts: the built-in policies' searches."""
+    keys = ("dataset", "policy", "case", "identity", "constants", "picks", "on_edge", "method")
+    return [
+        {key: search[key] for key in keys}
         for search in searches
         if "identity" in search and "own" not in search["settings"]
     ]
-    return f'{{"format": {TUNED_FORMAT}, "searches": [\n' + ",\n".join(lines) + "\n]}\n"

@@ -37,7 +37,8 @@ LABELS_NOTE = (
 )
 LOG_NOTE = "In {}, nothing is simulated: the log and the labels are the data set's own."
 ADOPTED_NOTE = (
-    "The built-in policies' tuned constants are published ones; no search was run for them."
+    "The tuned constants of {} searches are published ones, from {}; no search was run for them. "
+    "To search instead, set tuning.published to false."
 )
 
 
@@ -121,8 +122,11 @@ def note_table(
         if one["note"]:
             topic = "missing" if one["status"] == "missing" else "partial"
             rows.append((topic, one["dataset"], one["note"]))
-    if manifest["tuning"].get("published"):
-        rows.append(("adopted", "", ADOPTED_NOTE))
+    if adopted := sum("published" in search for search in manifest["searches"]):
+        given, total = manifest["tuning"]["published"], len(manifest["searches"])
+        source = "docs/results/tuned.json" if given in (True, "auto") else given
+        share = f"all {total:,}" if adopted == total else f"{adopted:,} of {total:,}"
+        rows.append(("adopted", "", ADOPTED_NOTE.format(share, source)))
     logs = runs["feedback"] == "log"
     real = [one["dataset"] for one in datasets if one["kind"] != "synthetic"]
     if runs["dataset"][~logs].isin(real).any():
@@ -132,7 +136,12 @@ def note_table(
     return pd.DataFrame(rows, columns=["topic", "dataset", "note"])
 
 
-def study_table(manifest: Manifest) -> pd.DataFrame:
+def installed() -> dict[str, str]:
+    versions = {"locud": __version__, "python": platform.python_version()}
+    return versions | {name: metadata.version(name) for name in PACKAGES}
+
+
+def study_table(manifest: Manifest, versions: dict[str, str]) -> pd.DataFrame:
     tuning = manifest["tuning"]
     keys = ("seed", "sampler_seed", "trials_per_constant")
     searched = {key: tuning[key] for key in keys if key in tuning} | {
@@ -141,12 +150,11 @@ def study_table(manifest: Manifest) -> pd.DataFrame:
         else f"{span['low']} to {span['high']} ({span.get('scale', 'linear')})"
         for name, span in tuning["ranges"].items()
     }
-    versions = {"locud": __version__, "python": platform.python_version()}
     topics = {
         "study": {"name": manifest["study"], "seeds": ", ".join(map(str, manifest["seeds"]))},
         "world": dict(sorted(manifest["world"].items())),
         "tuning": searched,
-        "version": versions | {name: metadata.version(name) for name in PACKAGES},
+        "version": {name: versions[name] for name in ("locud", "python", *PACKAGES)},
     }
     rows = [(topic, key, str(value)) for topic, one in topics.items() for key, value in one.items()]
     return pd.DataFrame(rows, columns=["topic", "setting", "value"])

@@ -8,19 +8,25 @@ import pandas as pd
 
 from locud.analysis.terms import NO_PROTOCOL, PROTOCOLS
 from locud.errors import LocudError
+from locud.study.settings import case_name
 
 Manifest = dict[str, Any]
 
 
 def read_manifest(path: Path) -> Manifest:
-    """With `main` first, and each experiment's runs in the order in which tables list them."""
     try:
-        manifest = json.loads(path.read_text(encoding="utf-8"))
-        experiments = sorted(manifest["experiments"].items(), key=lambda one: one[0] != "main")
+        return in_order(json.loads(path.read_text(encoding="utf-8")))
     except (OSError, KeyError, TypeError, ValueError) as error:
         raise LocudError(f"Cannot read the manifest {path}: {error}") from None
-    in_order = {name: one | {"runs": ordered(one["runs"], manifest)} for name, one in experiments}
-    return manifest | {"experiments": in_order}
+
+
+def in_order(manifest: Manifest) -> Manifest:
+    """With `main` first, and each experiment's runs in the order in which tables list them."""
+    experiments = sorted(manifest["experiments"].items(), key=lambda one: one[0] != "main")
+    sorted_runs = {
+        name: one | {"runs": ordered(one["runs"], manifest)} for name, one in experiments
+    }
+    return manifest | {"experiments": sorted_runs}
 
 
 def ordered(runs: list[dict[str, Any]], manifest: Manifest) -> list[dict[str, Any]]:
@@ -34,10 +40,6 @@ def ordered(runs: list[dict[str, Any]], manifest: Manifest) -> list[dict[str, An
     # A case that a config lists twice is still one case.
     by_place = {tuple(order.index(run[key]) for key, order in orders.items()): run for run in runs}
     return [by_place[place] for place in sorted(by_place)]
-
-
-def case_name(case: dict[str, Any]) -> str:
-    return ", ".join(f"{setting}={value}" for setting, value in case.items())
 
 
 def case_table(manifest: Manifest) -> pd.DataFrame:

@@ -44,6 +44,10 @@ def regime_table(runs: pd.DataFrame, detections: pd.DataFrame) -> pd.DataFrame:
     aucs = [f"{name}_auc" for name in PAPER_DETECTORS]
     table = summarise(rows, CASE, ["regret", "over_best", "clusters", "ari", *ALONE, *aucs])
     groups = rows.groupby(CASE, sort=False)
-    table.insert(4, "regime", [", ".join(distinct(ends.dropna())) for _, ends in groups["regime"]])
+    table.insert(
+        4,
+        "regime",
+        [", ".join(filter(None, distinct(ends.dropna()))) for _, ends in groups["regime"]],
+    )
     table.insert(5, "liars", groups["liars"].mean().to_numpy())
     return table

@@ -3,7 +3,7 @@
 import math
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,12 @@ from locud.analysis.measures.detection import (
     roc_points,
 )
 from locud.analysis.measures.intervals import with_ends
-from locud.analysis.measures.manifest import Manifest, case_name
+from locud.analysis.measures.manifest import Manifest
 from locud.analysis.measures.theory import is_weighted, sufficient_time, threshold_rule
 from locud.analysis.terms import METHOD, PAPER_POLICIES, role
 from locud.search.trials import regime_of
 from locud.storage.formats import load
+from locud.study.settings import case_name
 
 CASE = ["experiment", "case", "dataset"]
 SETTING = [*CASE, "protocol", "policy"]
@@ -33,28 +34,19 @@ COLUMNS = {
         *("t0", "threshold_rule", "feedback", "attack", "spent", "liars", *ALONE, "regime"),
         *("weighted", "file"),
     ],
-    "detections": ["detector", "round", *FIGURES],
-    "curves": CURVE,
-    "roc": ["detector", "false_positive_rate", "true_positive_rate"],
-    "gaps": ["group", "bin", "users"],
+    "detection_runs": ["detector", "round", *FIGURES],
+    "curve_runs": CURVE,
+    "roc_runs": ["detector", "false_positive_rate", "true_positive_rate"],
+    "gap_runs": ["group", "bin", "users"],
     "real_labels": ["detector", "users", "liars", *with_ends("score_auc")],
-    "constants": ["constant", "value", "tuning", "role"],
+    "constants": ["constant", "value", "role", "search"],
 }
+IN_DETAIL = ("curve_runs", "roc_runs", "gap_runs")  # Of `main`; curves also where nothing varies.
 Rows = dict[str, list[tuple[Any, ...]]]
 Arrays = dict[str, np.ndarray]
 
 
-class PerSeed(NamedTuple):
-    runs: pd.DataFrame
-    detections: pd.DataFrame
-    curves: pd.DataFrame
-    roc: pd.DataFrame
-    gaps: pd.DataFrame
-    real_labels: pd.DataFrame
-    constants: pd.DataFrame
-
-
-def read_runs(manifest: Manifest, study_folder: Path) -> PerSeed:
+def read_runs(manifest: Manifest, study_folder: Path) -> dict[str, pd.DataFrame]:
     rows: Rows = {name: [] for name in COLUMNS}
     measured: dict[str, tuple[dict[str, Any], Rows]] = {}
     for name, experiment in manifest["experiments"].items():
@@ -70,12 +62,14 @@ def read_runs(manifest: Manifest, study_folder: Path) -> PerSeed:
             }
             place = (name, case_name(run["case"]), run["dataset"], run["protocol"], run["policy"])
             line = tuple(summary.get(column, math.nan) for column in COLUMNS["runs"])
-            for table, found in (details | {"runs": [line]}).items():
-                if is_main or table != "curves" or not run["case"]:
+            constants = [(*row, run["search"]) for row in details["constants"]]
+            for table, found in (details | {"runs": [line], "constants": constants}).items():
+                if is_main or table not in IN_DETAIL or (table == "curve_runs" and not run["case"]):
                     rows[table] += [(*place, run["seed"], *row) for row in found]
-    return PerSeed(
-        *(pd.DataFrame(rows[name], columns=[*SETTING, "seed", *COLUMNS[name]]) for name in COLUMNS)
-    )
+    return {
+        name: pd.DataFrame(rows[name], columns=[*SETTING, "seed", *columns])
+        for name, columns in COLUMNS.items()
+    }
 
 
 def measure(path: str, in_detail: bool) -> tuple[dict[str, Any], Rows]:
@@ -84,9 +78,10 @@ def measure(path: str, in_detail: bool) -> tuple[dict[str, Any], Rows]:
     arrays = {"lied": liars(settings["world"], arrays["corrupted"])} | dict(arrays)
     summary = summary_of(header, arrays)
     rows = detector_rows(header["detectors"], arrays, in_detail, summary["feedback"] == "log")
-    rows["curves"] = list(zip(*(arrays[name].tolist() for name in CURVE), strict=True))[::-2][::-1]
-    source = settings.get("tuning", ""), summary["role"]
-    rows["constants"] = [(*item, *source) for item in header["constants"].items()]
+    rows["curve_runs"] = list(zip(*(arrays[name].tolist() for name in CURVE), strict=True))[::-2][
+        ::-1
+    ]
+    rows["constants"] = [(*item, summary["role"]) for item in header["constants"].items()]
     return summary, rows
 
 
@@ -129,21 +124,21 @@ def summary_of(header: dict[str, Any], arrays: Arrays) -> dict[str, Any]:
 
 
 def detector_rows(detectors: list[str], arrays: Arrays, in_detail: bool, is_log: bool) -> Rows:
-    rows: Rows = {name: [] for name in ("detections", "roc", "gaps", "real_labels")}
+    rows: Rows = {name: [] for name in ("detection_runs", "roc_runs", "gap_runs", "real_labels")}
     corrupted = arrays["corrupted"]
     for name in detectors:
         rounds, scores = arrays[f"{name}.round"].tolist(), arrays[f"{name}.scores"]
         flags = arrays.get(f"{name}.flags", [None] * len(rounds))
         for now, score, flag in zip(rounds, scores, flags, strict=True):
             found = figures(corrupted, arrays["lied"], score, flag)
-            rows["detections"].append((name, now, *found))
+            rows["detection_runs"].append((name, now, *found))
         if is_log:
             sizes = len(corrupted), int(corrupted.sum())
             rows["real_labels"].append((name, *sizes, *auc_over_users(corrupted, scores[-1])))
         if in_detail:
-            rows["roc"] += [(name, *point) for point in roc_points(corrupted, scores[-1])]
+            rows["roc_runs"] += [(name, *point) for point in roc_points(corrupted, scores[-1])]
         if in_detail and name == "occud":
-            rows["gaps"] = gap_counts(corrupted, scores[-1])
+            rows["gap_runs"] = gap_counts(corrupted, scores[-1])
     return rows
 
 

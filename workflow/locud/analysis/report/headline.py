@@ -12,7 +12,7 @@ def headline(tables: Tables) -> str:
     ranking = of_main(tables["ranking"])
     lines = own_ranking(ranking) if (ranking["role"] == "own").any() else leads(tables)
     lines += detection(tables)
-    lines += list(where(tables["notes"], topic=["scale", "world", "seeds"])["note"])
+    lines += list(where(tables["notes"], topic=["scale", "world", "seeds", "adopted"])["note"])
     return "".join(f"{line}\n" for line in lines or ["The report has this study's results."])
 
 

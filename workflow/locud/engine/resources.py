@@ -44,5 +44,5 @@ def expected_seconds(job: Job) -> float:
     if job.size.get("in_python"):
         per_round = SECONDS_PER_ROUND_IN_PYTHON
     checkpoints = job.size.get("checkpoints", 0) * users * items * dim**2 * 2e-11
-    share = SHARE_OF_A_SEARCH if "trials_per_constant" in job.settings else 1
+    share = SHARE_OF_A_SEARCH if "spans" in job.settings else 1
     return 0.15 + share * job.size["rounds"] * per_round + checkpoints

@@ -6,8 +6,8 @@ import time
 from collections import Counter
 from typing import TextIO
 
-from locud.study.bundles import kind_of
-from locud.study.supply import existing
+from locud.storage.files import existing
+from locud.study.job import kind_of
 
 COUNTED = {"tuning": "searches", "runs": "runs"}
 SECONDS_BETWEEN_LOOKS = 2.0

@@ -5,10 +5,10 @@ stamp that does not exist; making it removes the old one and leaves the step's o
 The stamp of the tables is also their manifest.
 """
 
-import json
 from pathlib import Path
 from typing import Any
 
+from locud.errors import call_with_paths
 from locud.storage.digests import PACKAGE, digest_of, source_digest
 from locud.storage.files import sha256, write_text
 
@@ -25,8 +25,9 @@ def analysis_stamps(folder: str, manifest: dict[str, Any], paper: Path) -> dict[
         name: one | {"missing": bool(one["missing"])} for name, one in manifest["datasets"].items()
     }
     templates = sorted((PACKAGE / "analysis" / "report" / "templates").glob("*"))
+    facts = sorted(PACKAGE.glob("policies/**/*.yaml"))
     besides_code = {
-        "tables": [manifest | {"datasets": datasets}, sha256(paper)],
+        "tables": [manifest | {"datasets": datasets}, *map(sha256, [paper, *facts])],
         "figures": [],
         "report": [sha256(template) for template in templates],
     }
@@ -37,16 +38,11 @@ def analysis_stamps(folder: str, manifest: dict[str, Any], paper: Path) -> dict[
     return stamps
 
 
-def write_stamp(path: Path, content: dict[str, Any]) -> None:
+def write_stamp(path: Path, content: Path) -> None:
     for earlier in path.parent.glob("*.json"):
         earlier.unlink()
-    write_text(path, json.dumps(content))
+    write_text(path, content.read_text(encoding="utf-8"))
 
 
-def results_named_in(manifest: dict[str, Any]) -> list[str]:
-    paths = {search["job"] for search in manifest["searches"]}
-    for experiment in manifest["experiments"].values():
-        paths.update(run["job"] for run in experiment["runs"])
-    for dataset in manifest["datasets"].values():
-        paths.update(filter(None, [dataset["features"], *dataset["instances"]]))
-    return sorted(paths)
+if __name__ == "__main__":
+    call_with_paths(write_stamp)

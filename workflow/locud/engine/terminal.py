@@ -14,7 +14,7 @@ from typing import Any
 from snakemake.logging import is_quiet_about
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from locud.study.gauge import Gauge
+from locud.engine.gauge import Gauge
 
 LINES_OF_A_LOG, FAILURES_IN_FULL = 40, 3
 NOTHING_TO_DO = "Nothing to be done"
@@ -26,16 +26,21 @@ STEP_NAMES = {
     "figures": "the figures",
     "report": "the report",
     "published-report": "the published report",
+    "publish": "the publication",
 }
 
 Work = Callable[[str], dict[str, float]]
 
 
 class Terminal(logging.Filter):
-    """`work` gives the files still to be made behind an output, with the seconds for each."""
+    """`work` gives the files still to be made behind an output, with the seconds for each.
 
-    def __init__(self, workflow: Any, work: Work) -> None:
+    `notices` gives what a user should know before the work starts. A download may add to it.
+    """
+
+    def __init__(self, workflow: Any, work: Work, notices: Callable[[], list[str]]) -> None:
         super().__init__()
+        self.notices, self.given = notices, set[str]()
         self.workflow, self.work, self.settings = workflow, work, workflow.output_settings
         self.is_brief = not (self.settings.verbose or self.settings.dryrun)
         self.quiet = self.settings.quiet or set()
@@ -60,7 +65,14 @@ class Terminal(logging.Filter):
                 )
             self.gauge.start()
 
+    def give_notices(self) -> None:
+        for notice in self.notices():
+            if notice not in self.given:
+                self.given.add(notice)
+                self.say(notice)
+
     def take_stock(self) -> None:
+        self.give_notices()
         for job in self.workflow.dag.needrun_jobs():
             for output in job.output:
                 self.gauge.expect(self.work(str(output)))
@@ -130,6 +142,8 @@ class Terminal(logging.Filter):
     def end(self, missing: list[str]) -> None:
         """The headline and the report are shown if they were asked for, and are current."""
         self.gauge.stop()
+        if self.is_running and self.settings.dryrun:
+            self.give_notices()
         jobs = self.workflow.dag.jobs if self.has_succeeded and not self.settings.dryrun else []
         outputs = {Path(output).name: str(output) for job in jobs for output in job.output}
         if "headline.txt" in outputs:

@@ -1,50 +1,36 @@
-"""What Snakemake must ask for to get one data set's planned files, given those that it has."""
+"""Which of one data set's planned files exist, and so what Snakemake must be asked for."""
 
 import json
-import os
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
-from locud.storage.files import sha256
-from locud.study.bundles import Bundle, kind_of, pack
-from locud.study.job import Job
+from locud.engine.bundles import Bundle
+from locud.storage.files import existing, sha256
+from locud.study.job import Job, kind_of
 from locud.study.plan import Plan
 
-FORCED = "LOCUD_FORCED"
 
-
-def force(kinds: Iterable[str]) -> None:
-    """Have the files in these folders, such as `runs`, made again.
-
-    It goes by the environment, since Snakemake forces every cluster job, whatever the user said.
-    """
-    os.environ[FORCED] = " ".join(kinds)
-
-
-def existing(paths: Iterable[str]) -> set[str]:
-    """By listing folders: that is quick, and NFS would remember a failed look for a file."""
-    paths, found = set(paths), set[str]()
-    for folder in {path.rpartition("/")[0] for path in paths}:
-        with suppress(OSError), os.scandir(folder) as entries:
-            found.update(entry.path for entry in entries)
-    return paths & found
-
-
-class Supply:
+class Inventory:
     """It looks at the disk once, so that its answers stay the same while jobs finish."""
 
-    def __init__(self, plan: Plan, seconds: float) -> None:
-        self.plan, self.forced = plan, os.getenv(FORCED, "").split()
-        self.bundles = {bundle.receipt: bundle for bundle in pack(plan, seconds)}
+    def __init__(self, plan: Plan, bundles: Iterable[Bundle], forced: list[str]) -> None:
+        """`forced` has the receipts, and the folders such as `runs`, to be made again."""
+        self.plan, self.bundles = plan, {bundle.receipt: bundle for bundle in bundles}
         self.bundle_of = {job.path: one for one in self.bundles.values() for job in one.jobs}
-        kept = {path for path in existing(plan.jobs) if kind_of(path) not in self.forced}
-        self.due = plan.jobs.keys() - kept
+        self.again = {
+            path
+            for path, bundle in self.bundle_of.items()
+            if kind_of(path) in forced or bundle.receipt in forced
+        }
+        self.due = plan.jobs.keys() - (existing(plan.jobs) - self.again)
         self.fulfilled = {
             receipt
             for receipt in existing(self.bundles)
             if self.due.isdisjoint(job.path for job in self.bundles[receipt].jobs)
         }
+
+    def knows(self, output: str) -> bool:
+        return output in self.plan.jobs or output in self.bundles
 
     def jobs(self, output: str) -> list[Job]:
         """Those behind a rule's output, which is a planned file or a receipt."""
@@ -55,7 +41,7 @@ class Supply:
 
     def tasks(self, receipt: str) -> list[str]:
         bundle = self.bundles[receipt]
-        return bundle.tasks(again=kind_of(bundle.jobs[0].path) in self.forced)
+        return bundle.tasks(again=bundle.jobs[0].path in self.again)
 
     def source(self, path: str) -> str:
         """What stands for the file in the DAG: its receipt, unless that waits only for others."""

@@ -10,17 +10,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from pathlib import Path
 
+from locud.engine.resources import expected_seconds
 from locud.jobs.bundle import Task
 from locud.storage.digests import digest_of
-from locud.study.job import Job
+from locud.study.job import Job, kind_of, log_of
 from locud.study.plan import Plan
-from locud.study.resources import expected_seconds
+from locud.study.study import Cells
 
 # Short enough to keep local cores evenly busy, and long enough for a cluster's queue.
 LOCAL_SECONDS, CLUSTER_SECONDS = 30, 300
 MOST_FILES = 60
+# The rules whose jobs are bundles, and the folders that they fill.
+BUNDLED = {"instance": "instances", "replay": "replays", "tune": "tuning", "simulate": "runs"}
 
 
 @dataclass(frozen=True)
@@ -44,24 +46,15 @@ class Bundle:
         return [json.dumps(task._asdict()) for task in tasks]
 
 
-def kind_of(path: str) -> str:
-    """The folder under results/<study>/."""
-    return path.split("/")[2]
-
-
-def log_of(path: str) -> str:
-    results, study, rest = path.split("/", 2)
-    return str(Path(results, study, "logs", rest).with_suffix(".log"))
-
-
 def plug_ins(job: Job) -> list[str]:
     settings = job.settings
     used = [settings.get("own"), settings.get("own_attack"), *settings.get("watchers", {}).values()]
     return [digest_of(one) for one in used if one]
 
 
-def pack(plan: Plan, seconds: float) -> Iterator[Bundle]:
-    for label, family in families(plan):
+def pack(plan: Plan, wanted: Cells, seconds: float) -> Iterator[Bundle]:
+    """`wanted` has each set of runs that a target may ask for."""
+    for label, family in families(plan, wanted):
         jobs, total = list[Job](), 0.0
         for job in family:
             # Nobody knows how slow a user's code is.
@@ -74,12 +67,13 @@ def pack(plan: Plan, seconds: float) -> Iterator[Bundle]:
         yield Bundle(plan.folder, plan.dataset, label, jobs)
 
 
-def families(plan: Plan) -> Iterable[tuple[str, list[Job]]]:
+def families(plan: Plan, wanted: Cells) -> Iterable[tuple[str, list[Job]]]:
     """Jobs that any target wants all or none of, and that need none of each other."""
+    searches = {path for path in plan.jobs if kind_of(path) == "tuning"}
 
     @cache
     def searches_behind(path: str) -> frozenset[str]:
-        direct = plan.searches.keys() & plan.jobs[path].inputs.values()
+        direct = searches.intersection(plan.jobs[path].inputs.values())
         return frozenset(direct).union(*map(searches_behind, direct))
 
     @cache
@@ -87,7 +81,7 @@ def families(plan: Plan) -> Iterable[tuple[str, list[Job]]]:
         return max((1 + depth(search) for search in searches_behind(path)), default=0)
 
     wanted_by: dict[str, dict[str, None]] = defaultdict(dict)
-    for experiment, cells in plan.cells.items():
+    for experiment, cells in wanted.items():
         for cell in cells:
             for path in (cell.job.path, *searches_behind(cell.job.path)):
                 wanted_by[path][experiment] = None

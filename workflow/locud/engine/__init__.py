@@ -1,0 +1,1 @@
+"""All that deals with Snakemake itself: what to ask of it, and what it shows."""

@@ -1,0 +1,241 @@
+"""The rules' input functions: from a study's plan to the files that Snakemake is asked for.
+
+A planned file's name holds a digest of all that decides it, so one that exists is current. Each
+use of Snakemake's internals here says why it is needed.
+"""
+
+import json
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from snakemake.io import ancient
+
+from locud.engine.bundles import BUNDLED, CLUSTER_SECONDS, LOCAL_SECONDS, pack
+from locud.engine.inventory import Inventory
+from locud.engine.resources import expected_seconds, memory_mb, minutes
+from locud.engine.stamps import analysis_stamps
+from locud.errors import LocudError, exit_on_bad_input
+from locud.publication.record import Record, publication_folder, read_record
+from locud.publication.renewal import Renewal, unpublished
+from locud.publication.settings import published_seconds
+from locud.storage.digests import digest_of
+from locud.study.manifest import Manifest, files_named_in, manifest_of
+from locud.study.pruning import Pruning, find_replaced
+from locud.study.settings import Config
+from locud.study.study import Cells, Study, results_folder, runs_in
+
+FORCED = "LOCUD_FORCED"
+
+InputFunction = Callable[[Any], Any]
+
+
+class Dag:
+    def __init__(self, workflow: Any, config: Config, paper: Path) -> None:
+        self.workflow, self.config, self.paper = workflow, config, paper
+        self.folder = results_folder(config)
+        self.inventories: dict[str, Inventory] = {}
+        self.seconds: dict[str, float] = {}  # What each run took when it was published.
+
+    @property
+    def targets(self) -> list[str]:
+        return list(map(str, self.workflow.dag_settings.targets))
+
+    @property
+    def is_planned(self) -> bool:
+        return "study" in vars(self)
+
+    @cached_property
+    def study(self) -> Study:
+        """Made when the DAG is built: before that, Snakemake tells neither targets nor executor."""
+        is_main = self.workflow.is_main_process
+        with exit_on_bad_input():
+            study = Study(self.config, self.targets if is_main else None)
+            if is_main:
+                study.data.require()
+                study.data.pass_on_downloads()
+        if self.workflow.execution_settings is None:  # As under --report, which runs no download.
+            study.data.downloads.clear()
+        return study
+
+    @cached_property
+    def forced(self) -> list[str]:
+        """It goes by the environment, as Snakemake forces every cluster job, whatever was asked."""
+        if self.workflow.is_main_process:
+            settings = self.workflow.dag_settings
+            named = {*settings.forcerun, *(self.targets if settings.forcetargets else ())}
+            kinds = [kind for rule, kind in BUNDLED.items() if settings.forceall or rule in named]
+            receipts = [os.path.relpath(path) for path in named if str(path).endswith(".json")]
+            os.environ[FORCED] = json.dumps([*kinds, *receipts])
+        return list(json.loads(os.getenv(FORCED, "[]")))
+
+    @cached_property
+    def record(self) -> Record:
+        """Only `publish` and `verify` depend on it, and they say if it is damaged."""
+        with suppress(LocudError):
+            return read_record(publication_folder())
+        return Record()
+
+    @cached_property
+    def renewal(self) -> Renewal | None:
+        """With `publish` among the targets, the others only select what it renews."""
+        if not (self.workflow.is_main_process and "publish" in self.targets):
+            return None
+        with exit_on_bad_input():
+            return Renewal(self.study, everything="runs" in self.forced)
+
+    def inventory(self, path: str) -> Inventory:
+        """That of the data set which a planned file or a receipt belongs to."""
+        dataset = path.split("/")[4 if path.startswith(f"{self.folder}/bundles/") else 3]
+        is_known = dataset in self.config["data"]
+        with exit_on_bad_input():
+            if dataset not in self.inventories and is_known and self.study.data.at_hand(dataset):
+                self.inventories[dataset] = self.take_inventory(dataset)
+            if dataset in self.inventories and self.inventories[dataset].knows(path):
+                return self.inventories[dataset]
+            raise LocudError(
+                f"{path} is not part of this study: the config, the code or the ratings have "
+                "changed since it was planned. Start the workflow again."
+            )
+
+    def take_inventory(self, dataset: str) -> Inventory:
+        plan, workflow = self.study.plan(dataset), self.workflow
+        self.seconds |= published_seconds(plan, self.record)
+        # Runs that `publish` would make share no bundle with those that it would not.
+        due = {f"{name}-new": cells for name, cells in unpublished(plan, self.record).items()}
+        on_cluster = workflow.remote_exec or not workflow.local_exec
+        bundles = pack(plan, plan.cells | due, CLUSTER_SECONDS if on_cluster else LOCAL_SECONDS)
+        return Inventory(plan, bundles, self.forced)
+
+    def work_behind(self, output: str) -> dict[str, float]:
+        """The planned files that a rule's output still lacks, with the seconds for each."""
+        return {
+            job.path: self.seconds.get(job.path) or expected_seconds(job)
+            for inventory in self.inventories.values()
+            if inventory.knows(output)
+            for job in inventory.due_jobs(output)
+        }
+
+    def must_be_made(self, path: str) -> str:
+        """Snakemake lets an input stay missing, or a receipt stand, while the outputs exist."""
+        self.workflow.dag.forcefiles.add(path)
+        return path
+
+    def unless_done(self, source: str) -> str:
+        is_due = any(one.is_outstanding(source) for one in self.inventories.values())
+        return self.must_be_made(source) if is_due else source
+
+    def inputs_for(self, paths: Iterable[str]) -> list[str]:
+        """The receipts that stand for planned files, and any file that was altered since."""
+        sources = sorted({self.inventory(path).source(path) for path in paths})
+        altered = [path for source in sources for path in self.inventory(source).altered(source)]
+        return [*map(self.unless_done, sources), *altered]
+
+    def after_download(self, dataset: str) -> list[str]:
+        """Snakemake calls an input function again once the checkpoint that it asked for has run."""
+        data = self.study.data
+        if dataset in data.downloads:
+            if not Path(record := data.download_record(dataset)).exists():
+                self.must_be_made(record)
+            self.workflow.checkpoints.download.get(dataset=dataset, attempt=data.attempt)
+        return []
+
+    def requested_cells(self) -> Cells:
+        with exit_on_bad_input():
+            return (
+                self.renewal.cells() if self.renewal else self.study.cells_of(self.study.requested)
+            )
+
+    def everything(self, outputs: InputFunction) -> list[InputFunction]:
+        """A target's inputs. They are separate functions, so that a download holds up no run."""
+
+        def final_outputs(wildcards: Any) -> Any:
+            files = files_named_in(self.manifest)
+            return self.inputs_for(files) if self.renewal else outputs(wildcards)
+
+        return [
+            lambda wildcards: self.inputs_for(runs_in(self.requested_cells())),
+            *(
+                lambda wildcards, name=name: self.after_download(name)  # type: ignore[misc]
+                for name in self.config["datasets"]
+            ),
+            final_outputs,
+        ]
+
+    @cached_property
+    def manifest(self) -> Manifest:
+        """Which data sets are missing is known only after the downloads."""
+        for dataset in self.study.data.downloads:
+            self.after_download(dataset)
+        with exit_on_bad_input():
+            if self.renewal:
+                return self.renewal.manifest()
+            return manifest_of(self.study, self.study.cells_of(self.study.reported()))
+
+    def results(self, wildcards: Any) -> list[str]:
+        return self.inputs_for(files_named_in(self.manifest))
+
+    @cached_property
+    def stamps(self) -> dict[str, str]:
+        return analysis_stamps(self.folder, self.manifest, self.paper)
+
+    def stamp(self, step: str) -> InputFunction:
+        def current(wildcards: Any) -> str:
+            path = self.stamps[step]
+            return path if Path(path).exists() else self.must_be_made(path)
+
+        return current
+
+    @cached_property
+    def pruning(self) -> Pruning:
+        with exit_on_bad_input():
+            return find_replaced(self.study)
+
+    @cached_property
+    def scratch(self) -> TemporaryDirectory[str]:
+        return TemporaryDirectory(prefix="locud-")
+
+    def as_file(self, content: Any) -> str:
+        """For what a local job must be told, and is too long for a command line."""
+        path = Path(self.scratch.name, f"{digest_of(content)}.json")
+        if not path.exists():
+            path.write_text(json.dumps(content), encoding="utf-8")
+        return str(path)
+
+
+class Planned:
+    """The parts of a rule that makes one kind of planned file, such as `runs`.
+
+    A bundled kind's job makes many files, and its output is their receipt; see bundles.py.
+    """
+
+    def __init__(self, dag: Dag, kind: str) -> None:
+        folder, suffix = (f"bundles/{kind}", "json") if kind in BUNDLED.values() else (kind, "npz")
+        self.dag, self.output = dag, f"{dag.folder}/{folder}/{{dataset}}/{{name}}.{suffix}"
+        self.log = f"{dag.folder}/logs/{folder}/{{dataset}}/{{name}}.log"
+
+    def ask(self, question: Callable[[Inventory, str], Any], wildcards: Any) -> Any:
+        path = self.output.format(**wildcards)
+        return question(self.dag.inventory(path), path)
+
+    def inputs(self, wildcards: Any) -> list[Any]:
+        sources = list(map(self.dag.unless_done, self.ask(Inventory.inputs, wildcards)))
+        # A file's name holds its inputs' digests, so their times do not matter. But Snakemake
+        # overlooks a forced job whose ancient input is being made.
+        return sources if self.ask(Inventory.due_jobs, wildcards) else list(map(ancient, sources))
+
+    def order(self, wildcards: Any) -> str:
+        return str(self.ask(Inventory.jobs, wildcards)[0].order())
+
+    def tasks(self, wildcards: Any) -> list[str]:
+        return list(self.ask(Inventory.tasks, wildcards))
+
+    def memory(self, wildcards: Any, attempt: int) -> int:
+        return memory_mb(self.ask(Inventory.jobs, wildcards), attempt)
+
+    def minutes(self, wildcards: Any, attempt: int) -> int:
+        return minutes(self.ask(Inventory.jobs, wildcards), attempt)

@@ -1,0 +1,203 @@
+"""Put a part's rows in place of the published ones, and derive all tables and figures again."""
+
+import lzma
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from locud.analysis.folder import PACKED, Tables, write_table
+from locud.analysis.measures.constants import published_form, read_searches
+from locud.analysis.measures.inputs import describe_datasets
+from locud.analysis.measures.manifest import Manifest, read_manifest
+from locud.analysis.measures.runs import SETTING
+from locud.analysis.names import OF_RUNS, TUNED
+from locud.analysis.paper import read_paper
+from locud.analysis.plots import figures
+from locud.analysis.tables import measured
+from locud.errors import LocudError, call_with_paths
+from locud.policies.registry import POLICIES
+from locud.publication.contents import (
+    PAPER,
+    SEARCH,
+    Contents,
+    all_tables,
+    by_place,
+    manifest_for,
+    places,
+)
+from locud.publication.record import FOLDER, NAME, Place, Record, publication_folder, read_record
+from locud.publication.settings import CURRENT, OTHER_CODE, named, requested_settings
+from locud.publication.whole import whole_study
+from locud.storage.digests import digest_of
+from locud.storage.files import atomic, sha256, write_text
+from locud.storage.formats import load
+from locud.storage.locks import locked
+from locud.study.published import as_json
+from locud.study.settings import case_name
+from locud.study.study import Study
+
+MOST_BYTES, LARGEST_PLAIN_TABLE = 15_000_000, 1_000_000
+MAIN_FIGURES = (
+    *("differences", "regret-*", "auc", "auc-differences", "clusters", "roc", "gaps", "search"),
+    *("extension-*", "stress", "experiment-*-sweep", "experiment-threshold-map"),
+    *("experiment-shared-alpha1", "experiment-ladder", "experiment-regimes"),
+    *("experiment-other-worlds", "experiment-real-stars", "experiment-real-labels"),
+)
+
+
+def publish(manifest_file: Path) -> None:
+    with locked(Path(".snakemake", "publication.lock")):
+        part, base = read_manifest(manifest_file), publication_folder()
+        record, fresh = read_record(base), measure(part)
+        is_first = not (base / TUNED).exists()
+        if is_first and not part["settings"]:
+            raise LocudError("Nothing was published: there are no runs, here or in docs/results.")
+        contents = fresh if is_first else merged(Contents.read(base), fresh, record)
+        note(part, fresh, record)
+        study = whole_study(record)
+        arrange(contents, record, study)
+        seal(contents, record)
+        size = write(all_tables(contents, record, study), contents, record)
+    print(f"Renewed {len(fresh.sources['runs']):,} runs. {FOLDER} has {size / 1e6:.1f} MB.")
+    # Planned again, as the constants may have changed.
+    settled = (CURRENT, OTHER_CODE)
+    due = [
+        one for one in requested_settings(whole_study(record)) if one.status(record) not in settled
+    ]
+    if due:
+        experiments = " ".join(dict.fromkeys(one.place[0] for one in due))
+        print(f"Still to be published: {len(due):,} settings, of {experiments}")
+
+
+def measure(part: Manifest) -> Contents:
+    searches = read_searches(part)
+    return Contents(
+        measured(part, searches, Path(part["folder"])), by_place(published_form(searches))
+    )
+
+
+def merged(kept: Contents, fresh: Contents, record: Record) -> Contents:
+    """A search that was adopted as it is published keeps its trials."""
+    runs = set(places(fresh.sources["runs"]))
+    searched = set(places(fresh.sources["tuning"], SEARCH))
+    searched |= {place for place, one in fresh.searches.items() if one != kept.searches.get(place)}
+    for place, what in kept.alterations(record):
+        if place not in runs | searched:
+            raise LocudError(
+                f"Nothing was published: the {what} of {named(place)} were altered since they were "
+                f"published. Restore {FOLDER} from git."
+            )
+    sources = {}
+    for name, table in kept.sources.items():
+        keys, replaced = (SETTING, runs) if name in OF_RUNS else (SEARCH, searched)
+        staying = table.loc[[place not in replaced for place in places(table, keys)]]
+        sources[name] = pd.concat([staying, fresh.sources[name]], ignore_index=True)
+    for place in searched:
+        record.searches.pop(place, None)
+    return Contents(sources, kept.searches | fresh.searches)
+
+
+def note(part: Manifest, fresh: Contents, record: Record) -> None:
+    if not part["settings"]:
+        return
+    described = {one["dataset"]: one for one in describe_datasets(part, read_paper(PAPER))}
+    record.datasets = list(({one["dataset"]: one for one in record.datasets} | described).values())
+    searched = dict.fromkeys(places(fresh.sources["tuning"], SEARCH))
+    sizes = {"runs": len(fresh.sources["runs"]), "searches": len(searched)}
+    number = record.add_part("runs", set(described), experiments=list(part["experiments"]), **sizes)
+    for setting in part["settings"]:
+        headers = [load(path, "run")[0] for path in setting["runs"]]
+        record.settings[tuple(setting["place"])] = {
+            "part": number,
+            **{key: setting[key] for key in ("recipe", "code")},
+            "tuned": digest_of(headers[0]["tuned"]),
+            "seconds": round(median(header["seconds"] for header in headers), 2),
+        }
+    record.searches |= {place: {"part": number} for place in searched}
+
+
+def arrange(contents: Contents, record: Record, study: Study) -> None:
+    """In the plan's order, whichever part came first, and without the rows that it has dropped."""
+    manifest = manifest_for(study, list(requested_settings(study)))
+    planned = dict.fromkeys(
+        (name, case_name(run["case"]), run["dataset"], run["protocol"], run["policy"])
+        for name, experiment in manifest["experiments"].items()
+        for run in experiment["runs"]
+    )
+    ranks: dict[Place, int] = {place: rank for rank, place in enumerate(planned)}
+    for name in OF_RUNS:
+        contents.sources[name] = sorted_rows(contents.sources[name], SETTING, ranks.get)
+    record.settings = {
+        place: record.settings[place] for place in planned if place in record.settings
+    }
+
+    datasets, policies = study.config["datasets"], list(POLICIES)
+
+    def search_rank(place: Place) -> Any:
+        dataset, case, policy = place
+        own = policies.index(policy) if policy in policies else len(policies)
+        return (datasets.index(dataset), case, own, policy) if dataset in datasets else None
+
+    contents.sources["tuning"] = sorted_rows(contents.sources["tuning"], SEARCH, search_rank)
+    searches = sorted(filter(search_rank, contents.searches), key=search_rank)
+    contents.searches = {place: contents.searches[place] for place in searches}
+    described = {one["dataset"]: one for one in record.datasets}
+    record.datasets = [described[name] for name in datasets if name in described]
+
+
+def sorted_rows(table: pd.DataFrame, keys: list[str], rank: Callable[[Place], Any]) -> pd.DataFrame:
+    ranks = list(map(rank, places(table, keys)))
+    kept = [row for row, one in enumerate(ranks) if one is not None]
+    return table.iloc[sorted(kept, key=ranks.__getitem__)]
+
+
+def seal(contents: Contents, record: Record) -> None:
+    """A search that no part made, as one adopted from a file, has no `part`."""
+    checksums = contents.run_checksums()
+    for place, entry in record.settings.items():
+        entry["rows"] = checksums[place]
+    record.searches = {
+        place: record.searches.get(place, {"part": None}) | {"rows": checksum}
+        for place, checksum in contents.search_checksums().items()
+    }
+
+
+def write(tables: Tables, contents: Contents, record: Record) -> int:
+    """All is made aside first. Other tables and figures in the folder are stale, and go."""
+    with TemporaryDirectory(prefix="locud-") as folder:
+        made = Path(folder)
+        for name, table in tables.items():
+            write_table(made, name, table)
+        write_text(made / TUNED, as_json(list(contents.searches.values())))
+        figures.write(made, made / "figures", ["png"])
+        drawn = [path for name in MAIN_FIGURES for path in made.glob(f"figures/{name}.png")]
+        record.figures = {path.name: sha256(path)[:16] for path in drawn}
+        files = dict(map(as_published, [*made.glob("*.csv"), made / TUNED, *drawn]))
+    files[NAME] = record.as_json().encode()
+    if (size := sum(map(len, files.values()))) >= MOST_BYTES:
+        raise LocudError(
+            f"Nothing was published: the files take {size / 1e6:.1f} MB, and the limit is "
+            f"{MOST_BYTES / 1e6:g} MB."
+        )
+    for name, content in files.items():
+        with atomic(FOLDER / name) as scratch:
+            scratch.write_bytes(content)
+    for path in list(FOLDER.iterdir()):
+        if path.name.endswith((".csv", PACKED, ".png")) and path.name not in files:
+            path.unlink()
+    return size
+
+
+def as_published(path: Path) -> tuple[str, bytes]:
+    content = path.read_bytes()
+    if path.suffix == ".csv" and len(content) > LARGEST_PLAIN_TABLE:
+        return path.with_suffix(PACKED).name, lzma.compress(content)
+    return path.name, content
+
+
+if __name__ == "__main__":
+    call_with_paths(publish)

@@ -1,0 +1,113 @@
+"""publication.json: what each published row was made from, by which code, when and where."""
+
+import json
+import platform
+import subprocess
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from locud import __version__
+from locud.cli import project_root
+from locud.errors import LocudError
+from locud.storage.digests import versions
+
+FORMAT = 1
+NAME = "publication.json"
+FOLDER = Path("docs", "results")
+PACKAGES = ("numba", "optuna", "pandas", "seaborn", "sklearn", "snakemake")
+
+Entry = dict[str, Any]
+Place = tuple[str, ...]
+
+
+@dataclass
+class Record:
+    """A setting's place is its experiment, case, data set, protocol and policy.
+
+    A search's is its data set, case and policy. Each entry's `part` counts `parts` from 1.
+    """
+
+    parts: list[Entry] = field(default_factory=list)
+    datasets: list[Entry] = field(default_factory=list)  # As `measures.inputs.describe` gives them
+    settings: dict[Place, Entry] = field(default_factory=dict)
+    searches: dict[Place, Entry] = field(default_factory=dict)
+    figures: dict[str, str] = field(default_factory=dict)  # Their checksums
+
+    def fingerprint(self, dataset: str) -> str | None:
+        known = (one for one in self.datasets if one["dataset"] == dataset)
+        return next(known, {}).get("fingerprint")
+
+    def add_part(self, kind: str, datasets: set[str], **facts: Any) -> int:
+        ratings = {name: found for name in sorted(datasets) if (found := self.fingerprint(name))}
+        when = {"date": datetime.now(UTC).date().isoformat(), "commit": commit()}
+        number = len(self.parts) + 1
+        self.parts.append(
+            {"part": number, "kind": kind, **when, **facts, "ratings": ratings, **machine()}
+        )
+        return number
+
+    def as_json(self) -> str:
+        """An entry a line, so that a change shows in a diff."""
+        lists = {"parts": self.parts, "datasets": self.datasets}
+        for name, entries in (("settings", self.settings), ("searches", self.searches)):
+            lists[name] = [{"place": place, **entry} for place, entry in entries.items()]
+        sections = [
+            f'"{name}": [\n' + ",\n".join(map(json.dumps, entries)) + "\n]"
+            for name, entries in lists.items()
+        ]
+        sections.append(f'"figures": {json.dumps(self.figures, indent=0, sort_keys=True)}')
+        return f'{{"format": {FORMAT},\n' + ",\n".join(sections) + "}\n"
+
+
+def publication_folder() -> Path:
+    """The one in the working folder, where `publish` writes; failing that, the project's."""
+    return FOLDER if (FOLDER / NAME).exists() else project_root() / FOLDER
+
+
+def read_record(folder: Path) -> Record:
+    path = folder / NAME
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format"] <= FORMAT:
+            settings, searches = (
+                {tuple(entry.pop("place")): entry for entry in stored[name]}
+                for name in ("settings", "searches")
+            )
+            return Record(
+                stored["parts"], stored["datasets"], settings, searches, stored["figures"]
+            )
+    except FileNotFoundError:
+        return Record()
+    except OSError as error:
+        raise LocudError(f"Cannot read {path}: {error.strerror}.") from None
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise LocudError(f"{path} is damaged. Restore it from git.") from None
+    raise LocudError(f"{path} has format {stored['format']}. Upgrade locud.")
+
+
+def machine() -> Entry:
+    """All but the code that can change how a number is rounded."""
+    from llvmlite.binding import get_host_cpu_name
+
+    software = {"locud": __version__, "python": platform.python_version()}
+    packages = dict(sorted(versions(PACKAGES).items()))
+    return {"cpu": f"{platform.machine()} {get_host_cpu_name()}", "versions": software | packages}
+
+
+def commit() -> str | None:
+    """With a `+` if the code or the config has changes that are not committed."""
+
+    def git(*words: str) -> str:
+        return subprocess.check_output(
+            ["git", *words], cwd=project_root(), stderr=subprocess.DEVNULL, text=True
+        ).strip()
+
+    if not (project_root() / ".git").exists():
+        return None
+    try:
+        changes = git("status", "--porcelain", "--", "workflow", "config/config.yaml", "Snakefile")
+        return git("rev-parse", "--short=10", "HEAD") + "+" * bool(changes)
+    except (OSError, subprocess.CalledProcessError):
+        return None

@@ -1,0 +1,103 @@
+"""Make published runs again, from the ratings on, and compare all that is published of them."""
+
+import io
+import json
+from concurrent.futures import Executor, Future
+from contextlib import redirect_stderr, redirect_stdout
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from locud.analysis.folder import Tables
+from locud.analysis.measures.runs import SETTING
+from locud.analysis.names import OF_RUNS
+from locud.analysis.tables import measured
+from locud.jobs.order import fill
+from locud.publication.contents import manifest_for, places
+from locud.publication.differences import differing_rows
+from locud.publication.settings import Setting
+from locud.study.job import Job
+from locud.study.plan import Cell
+from locud.study.study import Study
+
+# Ten digits are published. Scores have seven, and a near tie of two may fall either way.
+TOLERANCES = {"runs": (2e-9, 0.0), "curve_runs": (2e-9, 0.0)}
+OTHER_TOLERANCE = (1e-5, 0.0)
+OF_THE_FILE = ["file", "warning"]  # Columns that say where a run is from, not how it went.
+
+
+class Outcome(NamedTuple):
+    faults: list[str]
+    regret_moved: float = float("inf")  # As a share of the published regret
+
+
+def make(order: str, output: str) -> str:
+    """In a worker. It returns why the file could not be made, if it could not."""
+    told = json.loads(order)
+    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+        try:
+            fill(import_module(told["modules"][0]).make, told, Path(output))
+        except (Exception, SystemExit) as error:
+            return str(error) if isinstance(error, SystemExit) else repr(error)
+    return ""
+
+
+class Replayer:
+    def __init__(self, study: Study, published: Tables, workers: Executor) -> None:
+        self.study, self.workers = study, workers
+        self.jobs: dict[str, Future[str]] = {}
+        self.published = {
+            name: (table, pd.Series(places(table), table.index, object))
+            for name in OF_RUNS
+            for table in [published[name]]
+        }
+
+    def start(self, runs: list[tuple[Setting, Cell]]) -> None:
+        """Features first, then instances, and the runs in the order given."""
+        chains = [setting.chain(cell.job) for setting, cell in runs]
+        for depth in (2, 1):
+            for future in [self.submit(chain[depth]) for chain in chains if len(chain) > depth]:
+                future.result()
+        for chain in chains:
+            self.submit(chain[0])
+
+    def submit(self, job: Job) -> Future[str]:
+        if job.path not in self.jobs:
+            self.jobs[job.path] = self.workers.submit(make, job.order(), job.path)
+        return self.jobs[job.path]
+
+    def outcome(self, setting: Setting, cell: Cell) -> Outcome:
+        for job in reversed(setting.chain(cell.job)):
+            if failure := self.submit(job).result():
+                return Outcome([f"it cannot be made: {failure}"])
+        alone = Setting(setting.place, [cell], setting.plan)
+        ours = measured(manifest_for(self.study, [alone]), [], Path(self.study.folder))
+        theirs = {name: self.rows(name, setting, cell) for name in OF_RUNS}
+        # The constants of all seeds stand together, and may differ.
+        theirs["constants"] = nearest_constants(theirs["constants"], ours["constants"])
+        faults = []
+        for name in OF_RUNS:
+            old, new = (
+                one[name].drop(columns=OF_THE_FILE, errors="ignore") for one in (theirs, ours)
+            )
+            found = differing_rows(old, new, *TOLERANCES.get(name, OTHER_TOLERANCE))
+            faults += [f"in {name}.csv, {what}" for _, what in found[:1]]
+        before, now = (float(one["runs"]["regret"].iloc[0]) for one in (theirs, ours))
+        return Outcome(faults, abs(now - before) / (before or 1))
+
+    def rows(self, name: str, setting: Setting, cell: Cell) -> pd.DataFrame:
+        table, its_places = self.published[name]
+        rows = table[its_places == setting.place]
+        return rows[rows["seed"] == str(cell.seed)] if "seed" in rows else rows
+
+
+def nearest_constants(published: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
+    """Of each constant's published values, the one that this run has, or else the first."""
+    values = dict(zip(ours["constant"], ours["value"], strict=True))
+    is_other = published["value"] != published["constant"].map(values)
+    best = published.loc[is_other.sort_values(kind="stable").index]
+    best = best.drop_duplicates([*SETTING, "constant"])
+    order = {name: at for at, name in enumerate(values)}
+    return best.sort_values("constant", key=lambda names: names.map(order))
