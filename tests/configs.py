@@ -21,6 +21,7 @@ def own_search(span):
 
 def checked(changes):
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    config["tuning"]["published"] = False
     update_config(config, yaml.safe_load(changes) or {})
     return check_config(config, ROOT / "workflow/schemas/config.schema.yaml")
 

@@ -20,16 +20,41 @@ def real_data():
     return folder.resolve()
 
 
-@pytest.fixture(scope="session")
-def finished(tmp_path_factory, worker_id):
-    """A tiny study that has run to its end, once for all test processes. Leave it as it is."""
+def once(tmp_path_factory, worker_id, name, make):
+    """A project that all test processes share. Leave it as it is."""
     base = tmp_path_factory.getbasetemp()
     shared = base if worker_id == "master" else base.parent
-    project = Project(shared / "finished study")
-    with locked(shared / "finished.lock"):
-        if not project.folder.exists():
-            (shared / "screen.txt").write_text(Project.create(project.folder).run())
-    assert (project.results / "report.html").exists()
+    with locked(shared / f"{name}.lock"):
+        if not (shared / name).exists():
+            screen = make(Project.create(shared / name))
+            (shared / name / "screen.txt").write_text(screen)
+    assert (shared / name / "screen.txt").exists()
+    return Project(shared / name)
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory, worker_id):
+    """A tiny study that has run to its end."""
+    return once(tmp_path_factory, worker_id, "finished study é", Project.run)
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory, worker_id):
+    """A tiny study that has been published in one piece."""
+    return once(
+        tmp_path_factory,
+        worker_id,
+        "published study é",
+        lambda project: project.make_tiny_the_default().run("publish"),
+    )
+
+
+@pytest.fixture
+def clone(published, tmp_path):
+    """As on another machine: it has the publication, and no results."""
+    without = shutil.ignore_patterns(".snakemake")
+    project = Project(shutil.copytree(published.folder, tmp_path / "a clone", ignore=without))
+    shutil.rmtree(project.folder / "results")
     return project
 
 

@@ -1,5 +1,6 @@
 """A copy of the project with a tiny study, for tests that run Snakemake itself."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -36,6 +37,10 @@ TINY = {
         },
     },
 }
+PUBLISHED = {
+    "main": {"protocols": ["released"]},
+    "noisy": TINY["experiments"]["noisy"] | {"part_of": "extras"},
+}
 TABLES = "results/tiny/tables/regret.csv"  # As a target, it stops short of the figures.
 
 
@@ -64,6 +69,37 @@ class Project:
         (folder / "my ratings.csv").write_text(made_up_ratings())
         (folder / "tiny.yaml").write_text(yaml.safe_dump(TINY))
         return cls(folder)
+
+    def make_tiny_the_default(self):
+        """So that the tiny study, without its user's policy, is the one that is published."""
+        file = self.folder / "config" / "config.yaml"
+        config = yaml.safe_load(file.read_text()) | {"experiments": {}}
+        update_config(config, TINY | {"experiments": PUBLISHED})
+        config |= {"own_policies": {}, "policies": ["rclub-wcu", "linucb"], "data_dir": "raw"}
+        config["data"]["mine"] = {"source": "nowhere.csv", **SIZES}
+        file.write_text(yaml.safe_dump(config, sort_keys=False))
+        (self.folder / "raw" / "mine").mkdir(parents=True)
+        shutil.copy(self.folder / "my ratings.csv", self.folder / "raw" / "mine")
+        (self.folder / "tiny.yaml").write_text("study: tiny\n")
+        return self
+
+    def verify(self, *arguments, fails=False):
+        """All that `locud verify` printed."""
+        done = subprocess.run(
+            [sys.executable, "-c", "from locud.cli import main; main()", "verify", *arguments],
+            cwd=self.folder,
+            env=os.environ | {"PYTHONPATH": str(self.folder / "workflow")},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert done.returncode == fails and "Traceback" not in done.stdout, done.stdout
+        return done.stdout
+
+    def replace(self, path, old, new):
+        text = (self.folder / path).read_text()
+        assert old in text
+        (self.folder / path).write_text(text.replace(old, new))
 
     def configure(self, **changes):
         config = yaml.safe_load((self.folder / "tiny.yaml").read_text())

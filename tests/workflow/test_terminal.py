@@ -10,7 +10,7 @@ from projects import outputs_in
 
 
 def test_a_study_ends_with_its_headline_and_its_report_also_when_nothing_is_left(finished, project):
-    first = (finished.folder.parent / "screen.txt").read_text()
+    first = (finished.folder / "screen.txt").read_text()
     for one, screen in ((finished, first), (project, project.run())):
         assert len(screen.splitlines()) < 40
         assert (one.results / "tables" / "headline.txt").read_text().strip() in screen

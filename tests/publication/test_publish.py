@@ -1,0 +1,120 @@
+"""`publish` renews what is selected and has changed, and keeps the rest."""
+
+import json
+import shutil
+
+import pytest
+
+from locud.analysis.folder import read_text
+from locud.analysis.names import PER_SEED, TABLES
+from locud.errors import LocudError
+from locud.publication import publish
+from locud.publication.contents import Contents
+from locud.publication.record import read_record
+from projects import made_up_ratings, under
+
+CONFIG = "config/config.yaml"
+
+
+def files(project):
+    return {path.name: path.read_bytes() for path in (project.folder / "docs/results").iterdir()}
+
+
+def record(project):
+    return read_record(project.folder / "docs/results")
+
+
+def rows(project, name="runs"):
+    return read_text(project.folder / "docs/results", name)
+
+
+def test_the_published_tables_are_those_of_the_study(published, clone):
+    screen = clone.run("results/tiny/tables/regret.csv", "extras", "--until", "tables")
+    assert "published ones, from docs/results/tuned.json" in screen.partition("Results to")[0]
+    assert "tuning.published to false" in clone.tables()["notes.csv"]
+    assert not clone.files("tuning/*/*")
+    for name in {*TABLES, *PER_SEED} - {"notes", "tuning"}:
+        ours = read_text(clone.results / "tables", name).drop(columns="file", errors="ignore")
+        assert ours.equals(rows(published, name).drop(columns="file", errors="ignore")), name
+    [part] = record(published).parts
+    assert (part["runs"], part["searches"]) == (len(rows(published)), 1)
+    assert set(part["ratings"]) == {"mine"} and "numba" in part["versions"]
+
+
+def test_parts_in_any_order_give_the_publication_of_one_piece(published, clone):
+    shutil.rmtree(clone.folder / "docs")
+    assert "Still to be published: 4 settings, of main" in clone.run("publish", "noisy")
+    assert "main / mine / released / linucb is not published" in clone.verify("--sample=0", fails=True)
+    shutil.rmtree(clone.folder / "results")
+    clone.run("publish", "--config", "policies=linucb")
+    assert not clone.files("runs/*/*/tuned-*")
+    shutil.rmtree(clone.folder / "results")
+    clone.run("publish")
+    assert clone.files("runs/*/*") == {"runs/synthetic/rclub-wcu", "runs/mine/rclub-wcu"}
+    ours, theirs = files(clone), files(published)
+    assert [name for name in ours | theirs if ours[name] != theirs[name]] == ["publication.json"]
+    assert [part["runs"] for part in record(clone).parts] == [4, 4, 4]
+
+
+def test_a_changed_constant_renews_only_its_rows(published, clone):
+    assert not under("runs/", clone.would_make("publish"))
+    assert len(under("runs/", clone.would_make("publish", "noisy", "-R", "simulate"))) == 4
+    clone.replace(CONFIG, "constants: {}", "constants: {released: {linucb: {beta: 0.01}}}")
+    (clone.folder / "docs/results/old.csv").touch()
+    (clone.folder / "docs/results/README.md").write_text("mine")
+    clone.run("publish", "--config", "datasets=mine")
+    before, after = rows(published), rows(clone)
+    is_renewed = (before["dataset"] == "mine") & (before["policy"] == "linucb")
+    assert before[~is_renewed].equals(after[~is_renewed])
+    assert (before["regret"] != after["regret"])[is_renewed].all()
+    assert files(clone)["regret.csv"] != files(published)["regret.csv"]
+    assert files(clone).keys() ^ files(published).keys() == {"README.md"}
+    screen = clone.verify("--sample", "0", fails=True)
+    assert "Plan: main / synthetic / released / linucb is published with other settings" in screen
+    assert "Failed: 1 disagree" in screen
+
+
+def test_a_renewed_search_replaces_its_trials(published, clone):
+    clone.replace(CONFIG, "sampler_seed: 0", "sampler_seed: 5")
+    assert "sampler_seed is 5 here and 0 there" in clone.run("publish", "noisy")
+    [search] = json.loads(files(clone)["tuned.json"])["searches"]
+    assert search["method"]["sampler_seed"] == 5
+    assert not rows(clone, "tuning").equals(rows(published, "tuning"))
+    assert list(rows(clone, "tuning")["trial"]).count("1") == 1
+    assert [one["part"] for one in record(clone).searches.values()] == [2]
+    clone.verify("noisy")
+
+
+def test_another_study_or_other_ratings_are_refused_before_any_run(published, clone):
+    screen = clone.run("publish", "--config", "world={rounds: 500}", fails=True)
+    assert "world.rounds is 500 here but 1000 there" in screen
+    (clone.folder / "raw/mine/my ratings.csv").write_text(made_up_ratings(seed=1))
+    screen = clone.run("publish", "--config", "policies=linucb", fails=True)
+    assert "Your mine ratings" in screen and "Traceback" not in screen
+    assert files(clone) == files(published) and not clone.files("runs/*")
+
+
+def test_an_altered_row_is_not_published_as_true(clone):
+    clone.replace("docs/results/runs.csv", "linucb,1,baseline,", "linucb,1,baseline,1")
+    before = files(clone)
+    assert "rows of seed 1 of main / synthetic / released / linucb" in clone.run("publish", fails=True)
+    assert files(clone) == before
+
+
+def test_a_large_table_is_packed_and_too_much_is_refused(clone, monkeypatch):
+    monkeypatch.chdir(clone.folder)
+    monkeypatch.setattr(publish.figures, "write", lambda *_: None)
+    folder, before = clone.folder / "docs/results", files(clone)
+    plain = rows(clone)
+    arguments = {"runs": plain.assign(scale="full")}, Contents.read(folder), record(clone)
+    with monkeypatch.context() as patch, pytest.raises(LocudError, match="limit is 0.001 MB"):
+        patch.setattr(publish, "MOST_BYTES", 1000)
+        publish.write(*arguments)
+    assert files(clone) == before
+    monkeypatch.setattr(publish, "LARGEST_PLAIN_TABLE", 100)
+    publish.write(*arguments)
+    assert [path.name for path in folder.glob("runs.*")] == ["runs.csv.xz"]
+    assert rows(clone).equals(plain)
+    (folder / "runs.csv.xz").write_bytes((folder / "runs.csv.xz").read_bytes()[:-30])
+    with pytest.raises(LocudError, match="Cannot read the table"):
+        rows(clone)

@@ -1,0 +1,108 @@
+"""`locud verify` passes on what `publish` wrote and on a refactor, and on nothing else."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from locud.analysis.folder import read_text, write_table
+from locud.publication.contents import Contents
+from locud.publication.differences import differing_rows
+from locud.publication.publish import seal
+from locud.publication.record import read_record
+from projects import made_up_ratings, under
+
+STREAM = "workflow/locud/loop.py"
+
+
+def change_cell(project, name, row, column, value):
+    folder = project.folder / "docs/results"
+    table = read_text(folder, name)
+    table.loc[row, column] = value
+    write_table(folder, name, table.assign(scale="reduced"))
+
+
+def test_it_passes_and_changes_nothing(clone):
+    record = (clone.folder / "docs/results/publication.json").read_bytes()
+    assert "Replay: 12 of 12 agree" in clone.verify("--sample", "99")
+    assert (clone.folder / "docs/results/publication.json").read_bytes() == record
+    assert not (clone.folder / "results").exists()
+
+
+def test_it_names_each_changed_row(clone):
+    change_cell(clone, "regret", 2, "regret", "1")
+    change_cell(clone, "claims", 0, "verdict", "reproduced")
+    change_cell(clone, "runs", 9, "t0", "7")
+    change_cell(clone, "tuning", 0, "rounds", "7")
+    (clone.folder / "docs/results/auc.png").write_bytes(b"")
+    screen = clone.verify("--sample", "0", fails=True)
+    assert "regret.csv, line 4 (mine / released / rclub-wcu" in screen
+    assert "verdict is reproduced, and comes out as not run" in screen
+    assert "noisy / attack_rounds=100 / synthetic / tuned / linucb: its rows of seed 1 are" in screen
+    assert "synthetic / linucb: its trials or winners are not" in screen
+    assert "auc.png is not as it was published" in screen
+    assert "Failed: 5 disagree" in screen
+
+
+def test_a_changed_simulation_fails_and_is_not_recorded(clone):
+    clone.replace(STREAM, "total += float(", "total += 1.000001 * float(")
+    screen = clone.verify("main", "--sample", "3", fails=True)
+    assert screen.count("disagrees: in runs.csv, regret is") == 3
+    assert len(read_record(clone.folder / "docs/results").parts) == 1
+
+
+def test_a_changed_detector_fails_though_the_regret_is_the_same(clone):
+    clone.replace("workflow/locud/jobs/run.py", "[one.scores for", "[-one.scores for")
+    assert "disagrees: in detection_runs.csv, score_auc is" in clone.verify(fails=True)
+
+
+def test_after_a_rename_a_replay_keeps_the_publication_valid(clone):
+    clone.replace(STREAM, "add_by_block", "summed_by_block")
+    assert len(under("runs/", clone.would_make("publish"))) == 12
+    assert "4 kinds with changed code are left" in clone.verify("--sample", "1")
+    clone.verify()
+    record = read_record(clone.folder / "docs/results")
+    assert [(part["kind"], part["runs"]) for part in record.parts[1:]] == [
+        ("replay", 1),
+        ("replay", 4),
+    ]
+    assert {entry["part"] for entry in record.settings.values()} == {1}
+    assert not under("runs/", clone.would_make("publish"))
+
+
+@pytest.mark.parametrize("cpu", [None, "another"])
+def test_only_another_machines_rounding_is_allowed_for(clone, cpu):
+    """One seed's curve is off, as if a choice had turned there. No mean is derived from it."""
+    folder = clone.folder / "docs/results"
+    change_cell(clone, "runs", 9, "spent", "7")
+    record = read_record(folder)
+    record.parts[0]["cpu"] = cpu or record.parts[0]["cpu"]
+    seal(Contents.read(folder), record)
+    (folder / "publication.json").write_text(record.as_json())
+    screen = clone.verify("noisy", fails=not cpu)
+    assert f"linucb, seed 1 {'differs by rounding' if cpu else 'disagrees'}" in screen
+
+
+def test_absent_or_other_ratings_are_named_and_never_fetched(clone, tmp_path):
+    shutil.copy(clone.folder / "my ratings.csv", clone.folder / "nowhere.csv")
+    shutil.move(clone.folder / "raw", tmp_path / "elsewhere")
+    assert "No run on mine was replayed: its ratings are not in raw/mine" in clone.verify("--sample=0")
+    assert not (clone.folder / "raw").exists()
+    elsewhere = ("--sample=0", "--data-dir", str(tmp_path / "elsewhere"))
+    assert "No run on" not in clone.verify(*elsewhere)
+    (tmp_path / "elsewhere/mine/my ratings.csv").write_text(made_up_ratings(seed=1))
+    assert "does not hold the published ratings" in clone.verify(*elsewhere)
+
+
+def test_bad_arguments_get_one_line(clone):
+    assert "Did you mean 'noisy'?" in clone.verify("nosy", fails=True)
+    assert clone.verify("--data-dir", "x", fails=True) == "Error: There is no folder x.\n"
+    (clone.folder / "docs/results/publication.json").write_text("{")
+    assert "is damaged" in clone.verify(fails=True)
+
+
+def test_a_missing_or_added_row_is_named_alone():
+    table = pd.DataFrame({"name": list("abcd"), "value": ["1", "2", "3", "4.00001"]})
+    assert differing_rows(table, table.replace("4.00001", "4"), 1e-5, 0) == []
+    assert differing_rows(table.drop(1), table, 0, 0) == [(1, "the row b,2 is missing")]
+    assert differing_rows(table, table.drop(1), 0, 0) == [(1, "this row should not be there")]
