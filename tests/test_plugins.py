@@ -134,7 +134,7 @@ def returning(value):
     [
         ("detectors", [Everything(scores=returning(np.zeros(7)))], r"Everything.scores.*\(7,\)"),
         ("detectors", [Everything(scores=returning(None))], "Everything.scores returned None"),
-        ("detectors", [Everything(scores=returning({}))], "Everything.scores.*no array"),
+        ("detectors", [Everything(scores=returning({1}))], "Everything.scores.*no array"),
         ("detectors", [Everything(scores=returning([0, np.nan] * 4))], "scores.*NaN for user 1"),
         ("detectors", [Everything(flags=returning([0.5] * 8))], "Everything.flags.*true or false"),
         ("detectors", [Everything(flags=np.zeros(8))], "Everything lacks flags"),

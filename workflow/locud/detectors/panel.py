@@ -9,6 +9,7 @@ from locud.detectors.detection import Detection
 from locud.detectors.names import WATCHERS
 from locud.detectors.registry import detect, make_watcher, require_readable
 from locud.errors import LocudError
+from locud.own.answers import numbers_per_user
 from locud.plugins import call, require_methods
 
 
@@ -58,18 +59,7 @@ class Panel:
 
     def per_user(self, watcher: Any, method: str) -> np.ndarray:
         given, source = call(getattr(watcher, method)), f"{type(watcher).__name__}.{method}"
-        wanted = f"It must return one finite number for each of {self.users} users."
-        try:
-            values = np.array(given, float)
-        except (TypeError, ValueError):
-            raise LocudError(f"{source} returned what is no array of numbers. {wanted}") from None
-        if values.shape != (self.users,):
-            what = "None" if given is None else f"the shape {values.shape}"
-            raise LocudError(f"{source} returned {what}. {wanted}")
-        if len(faulty := np.flatnonzero(~np.isfinite(values))):
-            what = "NaN" if np.isnan(values[faulty[0]]) else "infinity"
-            raise LocudError(f"{source} returned {what} for user {faulty[0]}. {wanted}")
-        return values
+        return numbers_per_user(given, self.users, source)
 
 
 def by_name(detectors: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from locud.errors import LocudError
+from locud.own.answers import chosen_item, labels_per_user
 from locud.plugins import call, require_methods
 
 
@@ -16,13 +16,8 @@ class OwnPolicy:
         self.policy, self.users, self.name = policy, users, type(policy).__name__
 
     def select(self, user: int, slate: np.ndarray) -> int:
-        item = call(self.policy.select, user, slate.copy())
-        if not isinstance(item, int | np.integer) or int(item) not in slate.tolist():
-            raise LocudError(
-                f"{self.name}.select returned {item!r}, which is not one of the slate's items, "
-                f"{slate.tolist()}. Return the item's index, not its position in the slate."
-            )
-        return int(item)
+        given = call(self.policy.select, user, slate.copy())
+        return chosen_item(given, slate.tolist(), f"{self.name}.select")
 
     def update(self, user: int, item: int, reward: float) -> None:
         call(self.policy.update, user, item, reward)
@@ -39,10 +34,4 @@ class OwnPolicy:
     def clusters(self) -> np.ndarray | None:
         if (given := call(getattr, self.policy, "clusters", None)) is None:
             return None
-        try:
-            labels = np.array(given)
-        except ValueError:
-            labels = np.empty(0)
-        if labels.shape != (self.users,) or (labels != labels).any():
-            raise LocudError(f"{self.name}.clusters must hold one label per user, and no NaN.")
-        return labels
+        return labels_per_user(given, self.users, f"{self.name}.clusters")
