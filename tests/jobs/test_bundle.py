@@ -1,29 +1,48 @@
 """Whatever ends one file of a bundle, the others are made and kept."""
 
 import json
+import os
 import subprocess
 import sys
 
 import pytest
 
-JOB = """
-import json, os, signal, sys
-from pathlib import Path
-from locud.jobs.bundle import Task, work_through
+from locud.jobs.bundle import Task
+from locud.storage.digests import PACKAGE, source_digest
 
-def fill(order, output):
+JOB = """
+import os, signal, sys
+from locud.jobs.order import carry_out
+
+with open("starts", "a") as file:
+    print(os.getpid(), file=file)
+
+def make(order, output):
     print("making", output)
-    exec(order)
+    exec(order.settings)
     output.write_text(str(os.getpid()))
 
-work_through([Task(*task) for task in json.loads(sys.argv[1])], fill, Path("receipt"))
+carry_out(make)
+"""
+# As on a system where a fork is fatal. It also tells what the supervisor has loaded.
+SUPERVISOR = """
+import atexit, os, runpy, sys
+del os.fork
+atexit.register(lambda: print(*sys.modules))
+runpy.run_module("locud.jobs.bundle", run_name="__main__", alter_sys=True)
 """
 
 
-def bundle(folder, orders, alone=(), again=False):
-    tasks = [[order, name, f"{name}.log", name in alone, again] for name, order in orders.items()]
-    command = [sys.executable, "-c", JOB, json.dumps(tasks)]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+def bundle(folder, orders, alone=(), again=False, job=JOB, start=("-c", SUPERVISOR, "job")):
+    (folder / "job.py").write_text(job)
+    order = {"modules": [], "code": source_digest(), "inputs": {}, "digest": ""}
+    tasks = [
+        Task(order | {"settings": line}, name, f"{name}.log", name in alone, again)
+        for name, line in orders.items()
+    ]
+    command = [sys.executable, *start, "receipt", *(json.dumps(task._asdict()) for task in tasks)]
+    environment = os.environ | {"PYTHONPATH": f"{folder}{os.pathsep}{PACKAGE.parent}"}
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
 def workers(folder):
@@ -44,7 +63,7 @@ def test_only_the_failed_file_is_lost_and_only_it_is_made_next_time(tmp_path, fa
     assert (done.returncode, sorted(kept)) == (1, ["a", "c"])
     assert cause in done.stderr
     assert cause in (tmp_path / "b.log").read_text()
-    assert (tmp_path / "c.log").read_text() == "making c\n"
+    assert (tmp_path / "c.log").read_text().startswith("making c\nCPU seconds")
     assert not (tmp_path / "receipt").exists()
 
     assert bundle(tmp_path, dict.fromkeys("abc", "")).returncode == 0
@@ -67,3 +86,27 @@ def test_files_share_a_worker_unless_they_run_a_users_code(tmp_path):
     assert len(set(made.values())) == 3
     bundle(tmp_path, {"a": ""}, again=True)
     assert workers(tmp_path)["a"] != made["a"]
+
+
+def test_nothing_is_forked_and_the_jobs_module_is_loaded_once(tmp_path):
+    done = bundle(tmp_path, dict.fromkeys("abc", ""))
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "starts").read_text().split() == [workers(tmp_path)["c"]]
+    assert "locud.storage.files" in done.stdout.split()
+    assert not {"numpy", "numba", "yaml"} & set(done.stdout.split())
+
+
+def test_the_jobs_own_module_can_start_a_bundle_too(tmp_path):
+    done = bundle(tmp_path, {"a": "1 / 0", "b": ""}, start=("-m", "job", "--bundle"))
+    assert (done.returncode, list(workers(tmp_path))) == (1, ["b"])
+
+
+def test_a_worker_that_cannot_start_says_why(tmp_path):
+    done = bundle(tmp_path, {"a": ""}, job="import no_such_module")
+    assert done.returncode == 1
+    assert "No module named 'no_such_module'" in done.stderr
+
+
+def test_a_warning_reaches_the_jobs_own_log_once(tmp_path):
+    done = bundle(tmp_path, dict.fromkeys("ab", "print('Warning: é')"))
+    assert done.stderr == "Warning: é\n"

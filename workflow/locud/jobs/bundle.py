@@ -1,13 +1,17 @@
 """Make many files in one job, so that Python starts once, and lose only those that fail.
 
-A forked worker makes them in turn. Whatever ends it, be it an exception or a signal, the next
-worker goes on with the file after.
+    python -m locud.jobs.bundle MODULE RECEIPT TASK...
+
+A worker, which runs the job's MODULE, makes them in turn. Whatever ends it, be it an exception or
+a signal, the next worker goes on with the file after. Workers are new processes, as forking is
+unsafe on macOS once NumPy is loaded. So only they import it, and this module must stay light.
 """
 
 import gc
 import json
 import os
 import signal
+import subprocess
 import sys
 from collections.abc import Callable
 from itertools import takewhile
@@ -17,7 +21,8 @@ from typing import Any, NamedTuple
 from locud.storage.files import sha256, write_text
 
 RECEIPT_FORMAT = 1
-FAILURES_NAMED = 5
+FAILURES_NAMED, WARNINGS_SHOWN = 5, 10
+AS_WORKER = "--worker"
 
 Fill = Callable[[dict[str, Any], Path], None]
 
@@ -32,42 +37,67 @@ class Task(NamedTuple):
     def is_done(self) -> bool:
         return Path(self.output).exists()
 
+    def said(self) -> str:
+        log = Path(self.log)
+        return log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
+
     def last_tried(self) -> float:
         return Path(self.log).stat().st_mtime if Path(self.log).exists() else 0
 
 
-def work_through(tasks: list[Task], fill: Fill, receipt: Path) -> None:
+def supervise(module: str, receipt: str, *tasks: str) -> None:
+    work_through([Task(**json.loads(task)) for task in tasks], module, Path(receipt))
+
+
+def work_through(tasks: list[Task], module: str, receipt: Path) -> None:
     for task in tasks:
         if task.again:
             Path(task.output).unlink(missing_ok=True)
     # One that got the whole job killed, as for its memory, must not hold up the rest next time.
     waiting = sorted((task for task in tasks if not task.is_done()), key=Task.last_tried)
-    failed = []
-    gc.freeze()  # Collecting after each file then need not walk through all of Numba.
+    tried, failed = waiting, []
     while waiting:
         batch = list(takewhile(lambda task: not task.alone, waiting)) or waiting[:1]
-        status = in_a_worker(batch, fill)
+        status = in_a_worker(batch, module)
         if undone := [task for task in batch if not task.is_done()]:
             failed.append(undone[0])
             note_sudden_end(undone[0], status)
         waiting = undone[1:] + waiting[len(batch) :]
+    pass_on_warnings(tried)
     if failed:
         sys.exit(account_of(failed, len(tasks)))
     files = {task.output: sha256(Path(task.output)) for task in tasks}
     write_text(receipt, json.dumps({"format": RECEIPT_FORMAT, "files": files}, indent=1))
 
 
-def in_a_worker(batch: list[Task], fill: Fill) -> int:
+def in_a_worker(batch: list[Task], module: str) -> int:
     """The worker's exit status, or minus the signal that ended it."""
-    parent = os.getpid()
-    if worker := os.fork():
-        return os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1])
-    for task in batch:
-        if os.getppid() == parent:  # Else the job was killed.
+    first = Path(batch[0].log)
+    first.parent.mkdir(parents=True, exist_ok=True)
+    with first.open("w") as log:  # For a worker that cannot even start.
+        command = [sys.executable, "-Pum", module, AS_WORKER]
+        worker = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
+    worker.communicate(json.dumps([os.getpid(), batch]).encode())
+    return worker.returncode
+
+
+def work(fill: Fill) -> None:
+    """The worker's side."""
+    supervisor, batch = json.load(sys.stdin)
+    gc.freeze()  # Collecting after each file then need not walk through all of Numba.
+    for task in map(Task._make, batch):
+        if os.getppid() == supervisor:  # Else the job was killed.
             print_to(Path(task.log))
             fill(task.order, Path(task.output))
             gc.collect()
-    sys.exit(0)
+
+
+def pass_on_warnings(tasks: list[Task]) -> None:
+    """The screen shows those in the job's own log."""
+    lines = (line for task in tasks for line in task.said().splitlines())
+    warnings = dict.fromkeys(line for line in lines if line.startswith("Warning:"))
+    for line in list(warnings)[:WARNINGS_SHOWN]:
+        print(line, file=sys.stderr)
 
 
 def print_to(log: Path) -> None:
@@ -79,19 +109,22 @@ def print_to(log: Path) -> None:
 
 
 def note_sudden_end(task: Task, status: int) -> None:
-    log = Path(task.log)
-    said = log.read_text(errors="replace") if log.exists() else ""
+    said = task.said()
     if status < 0:
         hint = ", perhaps for want of memory" if status == -signal.SIGKILL else ""
         said += f"Error: It was ended by signal {-status} ({signal.strsignal(-status)}){hint}.\n"
     elif status == 0 or not said.strip():
         said += f"Error: It exited with status {status} before it had a result.\n"
-    write_text(log, said)
+    write_text(Path(task.log), said)
 
 
 def account_of(failed: list[Task], total: int) -> str:
-    logs = [Path(task.log).read_text(errors="replace").strip() for task in failed]
+    logs = [task.said().strip() for task in failed]
     lines = [logs[0], f"{len(failed)} of this job's {total} files failed. The others are kept."]
     for task, log in zip(failed[:FAILURES_NAMED], logs, strict=False):
         lines += [f"  {task.log}", f"    {log.splitlines()[-1]}"]
     return "\n".join(lines + ["  ..."] * (len(failed) > FAILURES_NAMED))
+
+
+if __name__ == "__main__":
+    supervise(*sys.argv[1:])

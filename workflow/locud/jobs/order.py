@@ -9,7 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from locud import __version__
 from locud.errors import LocudError, exit_on_bad_input
-from locud.jobs.bundle import Task, work_through
+from locud.jobs.bundle import AS_WORKER, supervise, work
 from locud.progress import cpu_account
 from locud.storage.digests import source_digest
 from locud.storage.formats import save
@@ -33,11 +33,15 @@ Make = Callable[[Order[Any], Path], None]
 def carry_out(make: Make) -> None:
     """A job's command line is `ORDER OUTPUT`, or `--bundle RECEIPT TASK...`.
 
-    See `study.job.Job.order` and `study.bundles.Bundle.tasks`.
+    See `study.job.Job.order` and `study.bundles.Bundle.tasks`. A bundle starts sooner through
+    `jobs.bundle`, as then only its worker imports the job's module.
     """
-    if sys.argv[1] == "--bundle":
-        tasks = [Task(**json.loads(task)) for task in sys.argv[3:]]
-        work_through(tasks, partial(fill, make), receipt=Path(sys.argv[2]))
+    if sys.argv[1] == AS_WORKER:
+        work(partial(fill, make))
+    elif sys.argv[1] == "--bundle":
+        spec = sys.modules["__main__"].__spec__
+        assert spec, "Run a job with python -m."
+        supervise(spec.name, *sys.argv[2:])
     else:
         fill(make, json.loads(sys.argv[1]), Path(sys.argv[2]))
 
