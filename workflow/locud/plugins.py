@@ -1,18 +1,19 @@
-"""Load and call a user's own policy, detector or attack, and tell its failures from ours."""
+"""Call a user's own policy, detector or attack, and tell its failures from ours."""
 
-import importlib.util
 import inspect
+import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
-from types import ModuleType, TracebackType
+from functools import cache
+from types import TracebackType
 from typing import Any
 
-from locud.errors import LocudError, unknown
+from locud.errors import LocudError
 
-FOLDERS: list[Path] = []  # Of the plug-ins loaded so far, the latest first.
+PLAIN_TYPES = (bool, int, float)
+LIKE_NO_TEXT = re.compile(r"true|false|yes|no|on|off|[-+]?(inf|[\d.,]+(e[-+]?\d+)?)", re.IGNORECASE)
 
 
 def call(function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
@@ -49,39 +50,6 @@ def require_methods(kind: str, plugin: Any, *methods: str) -> None:
             raise LocudError(f"{kind} needs the {needs}; {type(plugin).__name__} lacks {method}.")
 
 
-def load_module(file: Path) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(f"locud_plugin_{file.stem}", file)
-    if spec is None or spec.loader is None or not file.is_file():
-        raise LocudError(f"{file} is not a Python file.")
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    import_from(file.resolve().parent)
-    # Python's bytecode cache misses an edit of the same size within one second.
-    call(exec, call(compile, file.read_bytes(), str(file), "exec"), vars(module))
-    return module
-
-
-def import_from(folder: Path) -> None:
-    """Let a plug-in import the files beside it, not those of the same name beside another."""
-    others = [other for other in FOLDERS if other != folder]
-    FOLDERS[:] = [folder, *others]
-    if others:
-        beside = {path.name.removesuffix(".py") for path in folder.iterdir()}
-        for name, module in list(sys.modules.items()):
-            if (top := name.partition(".")[0]) in beside:
-                origin = Path(getattr(module, "__file__", None) or "module").with_suffix("")
-                if any(origin.is_relative_to(other / top) for other in others):
-                    del sys.modules[name]
-        sys.path[:] = [entry for entry in sys.path if Path(entry) not in others]
-    sys.path.extend(str(one) for one in FOLDERS if str(one) not in sys.path)
-
-
-def class_in(module: ModuleType, name: str) -> type:
-    classes = {key: value for key, value in vars(module).items() if isinstance(value, type)}
-    if name not in classes:
-        raise unknown(f"class in {module.__file__}", name, classes)
-    return classes[name]
-
-
 def construct(
     cls: type, arguments: Mapping[str, Any], options: Mapping[str, Any], seed: int
 ) -> Any:
@@ -94,4 +62,17 @@ def construct(
     except TypeError as error:
         wanted = f"{cls.__name__}({', '.join(arguments)}, **{options})"
         raise LocudError(f"Cannot call {wanted}: {error}.") from None
+    for name, parameter in signature.parameters.items():
+        if isinstance(text := options.get(name), str) and type(parameter.default) in PLAIN_TYPES:
+            warn_of_text(cls.__name__, name, text, parameter.default)
     return call(cls, *arguments.values(), **options)
+
+
+@cache  # Once, and not in each trial of a search.
+def warn_of_text(owner: str, option: str, text: str, default: float) -> None:
+    if LIKE_NO_TEXT.fullmatch(text.strip()):
+        print(
+            f"Warning: {owner} gets the text {text!r} for {option}, whose default is {default!r}. "
+            "If you meant no text, write it without quotes, in a form such as false, 0.5 or .inf.",
+            file=sys.stderr,
+        )

@@ -1,6 +1,7 @@
 """Play what an order describes: once for a run, and thousands of times for a search."""
 
 import copy
+import json
 import random
 from collections import deque
 from collections.abc import Iterable
@@ -14,10 +15,13 @@ import numpy as np
 from locud.errors import LocudError
 from locud.jobs.settings import Constants, PlaySettings, PlugIn
 from locud.loop import GiveUp, Run, batch_size
-from locud.plugins import class_in, construct, load_module, own_failures_as_bad_input
+from locud.own.loading import class_in, load_module
+from locud.own.options import unpacked
+from locud.own.watch import WATCH, Watched
+from locud.plugins import construct, own_failures_as_bad_input
 from locud.simulation import set_up
 from locud.storage.formats import load_one_of
-from locud.storage.plugin_digests import plugin_digest
+from locud.storage.plugin_digests import current_code, reads_of, sources
 from locud.world.attacks import OWN, World
 from locud.world.instance import Instance
 from locud.world.replay import Replay
@@ -60,8 +64,9 @@ def play_order(
         arguments = {"items": instance.items.copy(), "users": len(instance.corrupted)}
         return made(plugin, arguments, tuned, seed)
 
-    with own_failures_as_bad_input():
-        if own or own_attack or any(watchers.values()):
+    plugins = [planned(json.dumps(one)) for one in (own, own_attack, *watchers.values()) if one]
+    with own_failures_as_bad_input(), WATCH.run(plugins):
+        if plugins:
             # A plug-in that draws from the global generators should still be repeatable.
             random.seed(seed)
             np.random.seed(seed % 2**32)
@@ -82,15 +87,30 @@ def play_order(
 
 
 def made(plugin: PlugIn, arguments: dict[str, Any], tuned: Constants, seed: int) -> Any:
-    cls = class_in(planned_module(plugin["file"], plugin["code"]), plugin["class"])
-    options = copy.deepcopy({**plugin.get("options", {}), **tuned})
-    return construct(cls, arguments, options, seed)
+    watched = planned(json.dumps(plugin))
+    options = unpacked({**plugin.get("options", {}), **tuned})
+    watched.is_given(options)
+    with WATCH.suspecting([watched]):
+        cls = class_in(module_of(plugin["file"], plugin["code"].partition("+")[0]), plugin["class"])
+        return construct(cls, arguments, options, seed)
 
 
 @cache
-def planned_module(file: str, code: str) -> ModuleType:
-    if plugin_digest(Path(file)) != code:
-        raise LocudError(f"{file} changed after this job was planned. Start the workflow again.")
+def planned(text: str) -> Watched:
+    """Checked once for all the trials of a search."""
+    plugin = json.loads(text)
+    if current_code(plugin) != plugin["code"].partition("+")[0]:
+        raise LocudError(
+            f"{plugin['file']}, or a module that it loads, changed after this job was planned. "
+            "Start the workflow again."
+        )
+    return Watched(
+        plugin["class"], reads_of(plugin), set(sources(Path(plugin["file"]).resolve())[0])
+    )
+
+
+@cache
+def module_of(file: str, code: str) -> ModuleType:
     return load_module(Path(file))
 
 
