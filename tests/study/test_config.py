@@ -72,9 +72,6 @@ def test_values_that_arrive_as_text_get_their_types():
     config = checked("{require_data: 'false', seeds: ['3'], world: {rounds: 1e5, noise: 1e-3}}")
     assert (config["require_data"], config["seeds"]) == (False, [3])
     assert repr((config["world"]["rounds"], config["world"]["noise"])) == "(100000, 0.001)"
-    assert checked(own_options("epsilon: 1e-2"))["own_policies"]["x"]["options"] == {
-        "epsilon": 0.01
-    }
 
 
 def test_a_target_with_nothing_to_run_is_refused():

@@ -4,16 +4,15 @@ import argparse
 import os
 import re
 import sys
-from itertools import takewhile
+import tempfile
 from pathlib import Path
 from typing import NoReturn
 
 from locud import __version__
 from locud.errors import LocudError, exit_on_bad_input
+from locud.study.config_text import read_file, read_setting
+from locud.study.flags import FILES, SETTINGS, gathered, values_of
 
-CONFIG_FLAGS = ("--configfile", "--configfiles")
-SETTING_FLAGS = ("--config", "-C")
-SPLIT_FLAGS = (*CONFIG_FLAGS, "--profile")
 KEY = re.compile(r"[a-zA-Z_][\w-]*\w")
 
 
@@ -28,49 +27,39 @@ def snakemake_arguments(quick: bool, options: list[str]) -> list[str]:
     root, words = project_root(), []
     for option in options:
         flag, _, value = option.partition("=")
-        words += [flag, value] if value and flag in SPLIT_FLAGS else [option]
+        words += [flag, value] if value and flag == "--profile" else [option]
     if "--profile" in words[:-1]:
         at = words.index("--profile") + 1
         if not Path(words[at]).exists() and (root / words[at]).is_dir():
             words[at] = str(root / words[at])
-    if quick:
-        # Snakemake heeds only its last --configfile, so the user's files join that list.
-        flags = [at for at, word in enumerate(words) if word in CONFIG_FLAGS]
-        quick_config = str(root / "config" / "quick.yaml")
-        if flags:
-            words.insert(flags[-1] + 1, quick_config)
-        else:
-            return ["--configfile", quick_config, "--snakefile", str(root / "Snakefile"), *words]
-    return ["--snakefile", str(root / "Snakefile"), *words]
+    words = gathered(SETTINGS, ["--snakefile", str(root / "Snakefile"), *words], [])
+    return gathered(FILES, words, [str(root / "config" / "quick.yaml")] if quick else [])
 
 
-def values_of(flags: tuple[str, ...], words: list[str]) -> list[str]:
-    values: list[str] = []
-    for at, word in enumerate(words):
-        flag, _, value = word.partition("=")
-        if flag in flags:
-            values += [value] if value else takewhile(lambda one: one[:1] != "-", words[at + 1 :])
-    return values
+def provide_cache() -> None:
+    """Snakemake cannot start without a cache folder, and a home folder may be read-only."""
+    chosen = os.environ.get("XDG_CACHE_HOME")
+    usual = Path(chosen or Path.home() / ".cache")
+    if can_write_in(usual / "snakemake" / "source-cache"):
+        return
+    if chosen or not can_write_in(nearby := Path(".snakemake", "cache").absolute()):
+        raise LocudError(f"Cannot write in {usual}. Set XDG_CACHE_HOME to a folder for caches.")
+    os.environ["XDG_CACHE_HOME"] = str(nearby)
 
 
-def check_config_file(name: str) -> None:
-    """Snakemake reads it before the Snakefile, and would answer with a traceback."""
+def can_write_in(folder: Path) -> bool:
     try:
-        content = Path(name).read_bytes()
-    except OSError as error:
-        raise LocudError(f"Cannot read the config file {name}: {error.strerror}.") from None
-    if b"\0" in content:
-        raise LocudError(f"The config file {name} is UTF-16, or not text. Save it as UTF-8.")
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise LocudError(f"Line {line} of {name} is not UTF-8. Save it as UTF-8.") from None
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder):
+            return True
+    except OSError:
+        return False
 
 
 def check_setting(entry: str) -> None:
     key, equals, value = entry.partition("=")
     if equals and KEY.fullmatch(key):
+        read_setting(entry)
         return
     outer, *inner = key.split(".")
     if equals and inner and all(map(KEY.fullmatch, [outer, *inner])):
@@ -125,11 +114,13 @@ def command_line() -> argparse.ArgumentParser:
 
 def run_snakemake(quick: bool, options: list[str]) -> NoReturn:
     arguments = snakemake_arguments(quick, options)
-    for name in values_of(CONFIG_FLAGS, arguments):
+    # Snakemake reads these before the Snakefile, and would answer a mistake with a traceback.
+    for name in values_of(FILES, arguments):
         if not name.startswith("/dev/"):  # A pipe can be read only once.
-            check_config_file(name)
-    for entry in values_of(SETTING_FLAGS, arguments):
+            read_file(Path(name))
+    for entry in values_of(SETTINGS, arguments):
         check_setting(entry)
+    provide_cache()
     os.execv(sys.executable, [sys.executable, "-Pm", "snakemake", *arguments])
 
 

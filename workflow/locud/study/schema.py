@@ -1,7 +1,6 @@
 """Check the config's shape against the schema, and name each mistake by its key."""
 
 import math
-import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,10 +9,10 @@ import jsonschema
 import yaml
 
 from locud.errors import LocudError, unknown
+from locud.own.options import packed
 from locud.policies.registry import POLICIES
 
 BOOLEANS = {"true": True, "false": False}
-EXPONENT = re.compile(r"[-+]?\d+\.?\d*[eE][-+]?\d{1,2}")
 
 
 def load_schema(path: Path) -> dict[str, Any]:
@@ -44,6 +43,8 @@ def conform(config: dict[str, Any], schema: dict[str, Any]) -> dict[str, Any]:
 
 def retyped(value: Any, rule: dict[str, Any]) -> Any:
     """Undo `--config`, which makes text of nested values, and YAML, which does so of `1e6`."""
+    if not rule:  # A plug-in's option, which `config_text` has typed.
+        return packed(value)
     kinds = types_of(rule)
     if isinstance(value, dict):
         return retyped_mapping(value, rule)
@@ -60,8 +61,6 @@ def retyped(value: Any, rule: dict[str, Any]) -> Any:
             if not math.isfinite(number):
                 return str(value)
             return int(number) if number.is_integer() else number
-    if not rule and isinstance(value, str) and EXPONENT.fullmatch(value):  # A policy's option
-        return float(value)
     if kinds == {"string"} and type(value) is int:
         return str(value)
     if "null" in kinds and value == "null":
