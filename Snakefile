@@ -18,6 +18,8 @@ sys.path.insert(0, str(ROOT / "workflow"))
 from locud.errors import exit_on_bad_input
 from locud.storage.digests import pass_to_jobs
 from locud.study.config import check_config
+from locud.study.config_text import read_config
+from locud.study.flags import refuse_dropped
 from locud.engine.secrets import keep_secrets
 
 pass_to_jobs(ROOT / "workflow")
@@ -30,7 +32,9 @@ report: "workflow/report/workflow.rst"
 
 
 with exit_on_bad_input():
-    CONFIG = check_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")
+    refuse_dropped(sys.argv[1:])
+    GIVEN = read_config(ROOT / "config" / "config.yaml", workflow.config_settings)
+    CONFIG = check_config(GIVEN, ROOT / "workflow" / "schemas" / "config.schema.yaml")
 keep_secrets(config, logger)
 
 

@@ -20,6 +20,12 @@ def real_data():
     return folder.resolve()
 
 
+def run_as_from_a_notebook(project):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MPLBACKEND", "module://matplotlib_inline.backend_inline")
+        return project.run()
+
+
 def once(tmp_path_factory, worker_id, name, make):
     """A project that all test processes share. Leave it as it is."""
     base = tmp_path_factory.getbasetemp()
@@ -35,7 +41,7 @@ def once(tmp_path_factory, worker_id, name, make):
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory, worker_id):
     """A tiny study that has run to its end."""
-    return once(tmp_path_factory, worker_id, "finished study é", Project.run)
+    return once(tmp_path_factory, worker_id, "finished study é", run_as_from_a_notebook)
 
 
 @pytest.fixture(scope="session")

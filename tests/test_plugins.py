@@ -134,7 +134,7 @@ def returning(value):
     [
         ("detectors", [Everything(scores=returning(np.zeros(7)))], r"Everything.scores.*\(7,\)"),
         ("detectors", [Everything(scores=returning(None))], "Everything.scores returned None"),
-        ("detectors", [Everything(scores=returning({}))], "Everything.scores.*no array"),
+        ("detectors", [Everything(scores=returning({1}))], "Everything.scores.*no array"),
         ("detectors", [Everything(scores=returning([0, np.nan] * 4))], "scores.*NaN for user 1"),
         ("detectors", [Everything(flags=returning([0.5] * 8))], "Everything.flags.*true or false"),
         ("detectors", [Everything(flags=np.zeros(8))], "Everything lacks flags"),
@@ -181,3 +181,9 @@ def test_the_manuals_example_runs_all_three_examples_together(monkeypatch):
     exec(re.search(r"```python\n(import locud.*?)```", manual, re.DOTALL)[1], names)
     assert names["run"].spent == 50
     assert set(names["run"].detections["detector"]) == {"LowestReward", "mean-reward"}
+
+
+def test_an_attack_may_report_an_array_of_no_dimensions():
+    attacks = [Everything(corrupt=returning(lie)) for lie in (0.5, np.array(0.5))]
+    plain, array = (simulate(attack=attack).spent for attack in attacks)
+    assert plain == array > 0

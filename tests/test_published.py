@@ -7,7 +7,7 @@ import pytest
 
 import locud
 from locud.analysis.folder import read_table
-from locud.analysis.publish import MOST_BYTES
+from locud.publication.publish import MOST_BYTES
 from projects import ROOT
 
 RESULTS = ROOT / "docs" / "results"

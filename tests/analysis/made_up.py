@@ -126,6 +126,7 @@ def search_file(folder, policy):
     best = {"constants": {"beta": 0.02}, "regret": 700}
     header = best | {"trials": trials, "winner": 4, "on_edge": ["beta"], "picks": {"best": best}}
     header["identity"] = {"policy": policy, "kind": "synthetic", "seeds": [1000]}
+    header["method"] = {}
     settings = {"seed": 1000, "policy": policy} | ({} if policy in LEVELS else {"own": {}})
     return store(folder, "tuning", settings, header)
 
@@ -185,11 +186,15 @@ def made_up_study(
             path, tuning = search_file(folder, policy)
             if "tuned" in chosen:
                 searches[dataset, policy] = {"dataset": dataset, "policy": policy, "job": path}
+                searches[dataset, policy]["name"] = tuning
             for protocol, seed in itertools.product(chosen, seeds[: one.get("max_seeds")]):
                 who = protocol, policy, seed, tuning
                 job = run_file(folder, data | case, played, *who, changes, watching)
+                is_tuned = protocol == "tuned"
                 place = {"dataset": dataset, "case": case, "protocol": protocol, "policy": policy}
-                one["runs"].append(place | {"seed": seed, "job": job})
+                one["runs"].append(
+                    place | {"seed": seed, "job": job, "search": is_tuned and tuning}
+                )
     ranges = {"beta": {"low": 0.02, "high": 1, "scale": "log"}, "bonus": {"choices": ["sqrt"]}}
     manifest = {
         "study": "made-up",

@@ -2,24 +2,22 @@
 
 import json
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from jinja2 import Template
-from made_up import KINDS, PAPER, PAPER_POLICIES, made_up_study
+from made_up import PAPER, made_up_study
 from reading import legend, page, sheets, tabulated
 
-from locud.analysis import publish, tables
+from locud.analysis import tables
 from locud.analysis.claims.catalogue import CLAIMS
 from locud.analysis.claims.verdicts import VERDICTS
-from locud.analysis.folder import read_table, where
-from locud.analysis.names import OTHER_FILES, TABLES
+from locud.analysis.folder import where
+from locud.analysis.names import OTHER_FILES, PER_SEED, TABLES
 from locud.analysis.plots import figures
 from locud.analysis.plots.captions import CAPTIONS
-from locud.analysis.terms import PROTOCOLS
 from locud.errors import LocudError
 from locud.storage.digests import dependencies
 
@@ -201,50 +199,9 @@ def test_a_truncated_run_is_named_and_no_table_is_written(tmp_path):
     assert not (tmp_path / "tables").exists()
 
 
-def test_publishing_replaces_stale_files_and_refuses_what_is_not_the_full_study(
-    study, tmp_path, monkeypatch
-):
-    full, docs = tmp_path / "full", tmp_path / "docs"
-    found = tabulated(
-        full, datasets=KINDS, policies=PAPER_POLICIES, protocols=PROTOCOLS, checkpoints=0
-    )
-    assert set(found["regret"]["scale"]) == {"full"}
-    for path in (full / "figures/regret-tuned.png", docs / "README.md", docs / "old.csv"):
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(path.name)
-
-    def refusal(folder):
-        with pytest.raises(LocudError) as error:
-            publish.write(folder, docs)
-        assert {path.name for path in docs.iterdir()} == {"README.md", "old.csv"}
-        return str(error.value)
-
-    assert re.search("reduced in scale.*yelp is missing.*no runs on synthetic", refusal(study[0]))
-    tabulated(tmp_path / "part", datasets=KINDS, policies=["club"], seeds=[0])
-    assert re.search("one seed.*Not every policy", refusal(tmp_path / "part"))
-    heavy = shutil.copytree(full, tmp_path / "heavy")
-    (heavy / "figures" / "auc.png").write_bytes(bytes(publish.MOST_BYTES))
-    assert "limit is 15 MB" in refusal(heavy)
-    publish.write(full, docs)
-    expected = {"README.md", "regret-tuned.png", "tuned.json", *(f"{name}.csv" for name in TABLES)}
-    assert {path.name for path in docs.iterdir()} == expected
-    assert (docs / "README.md").read_text() == "README.md"
-
-    plain = read_table(docs, "runs")
-    monkeypatch.setattr(publish, "LARGEST_PLAIN_TABLE", (docs / "runs.csv").stat().st_size - 1)
-    publish.write(full, docs)
-    assert [path.name for path in docs.glob("runs.*")] == ["runs.csv.xz"]
-    assert read_table(docs, "runs").equals(plain)
-    (docs / "runs.csv.xz").write_bytes((docs / "runs.csv.xz").read_bytes()[:-30])
-    with pytest.raises(LocudError, match="Cannot read the table"):
-        read_table(docs, "runs")
-
-
 def test_tables_need_no_plotting_code_and_the_snakefile_no_libraries():
     assert not [name for name in dependencies("locud.analysis.tables") if ".plots." in name]
-    steps = [
-        f"locud.analysis.{step}" for step in ("tables", "plots.figures", "report.page", "publish")
-    ]
+    steps = [f"locud.analysis.{step}" for step in ("tables", "plots.figures", "report.page")]
     assert not [name for name in dependencies(*steps) if re.search("kernel|simulat|loop", name)]
     light = "import sys, locud.analysis.names, locud.analysis.plots.captions; print(*sys.modules)"
     loaded = subprocess.check_output(
@@ -257,7 +214,7 @@ def test_the_manual_names_every_table_column_figure_and_claim(study):
     manual = (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8")
     columns = {re.sub("_(low|high)$", "", name) for table in study[1].values() for name in table}
     names = {
-        *(f"{name}.csv" for name in TABLES),
+        *(f"{name}.csv" for name in (*TABLES, *PER_SEED)),
         *(f"tables/{name}" for name in OTHER_FILES),
         *VERDICTS,
         *columns,

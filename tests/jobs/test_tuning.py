@@ -33,10 +33,14 @@ def tune(tmp_path_factory):
     def made(policy, name=None, **changes):
         settings = {
             **{"policy": policy, "protocol": "tuned", "world": WORLD, "constants": {}},
-            **{"spans": POLICIES[policy].search, "seeds": SEEDS, "sampler_seed": 0},
-            **{"trials_per_constant": 1, "starts": {}, "identity": {}},
+            **{"spans": POLICIES[policy].search, "identity": {"seeds": SEEDS}, "starts": {}},
+            "method": {"sampler_seed": 0, "trials_per_constant": 1},
         } | changes
-        earlier = {role: folder / f"{start[0]}-0.npz" for role, start in settings["starts"].items()}
+        earlier = {
+            role: folder / f"{start[0]}-0.npz"
+            for role, start in settings["starts"].items()
+            if isinstance(start[0], str)
+        }
         output = folder / f"{name or policy}-0.npz"
         tuning.make(
             Order(settings, {"instance": inputs["instance0"], **inputs, **earlier}, "0"), output
@@ -69,8 +73,7 @@ def test_a_refinement_tries_the_old_winner_and_scouts_no_more(tune):
     assert first["constants"] in [trial["constants"] for trial in refined["trials"]]
 
 
-def test_published_constants_are_refused_for_other_ratings(tune):
-    published = {"identity": {"fingerprint": None}, "constants": {"beta": 1}}
-    assert tune("linucb", published=published)["constants"] == {"beta": 1}
-    with pytest.raises(locud.LocudError, match="for other ratings"):
-        tune("linucb", published=published | {"identity": {"fingerprint": "abc"}})
+def test_a_search_can_start_from_a_published_one(tune):
+    published = {key: tune("sclub")[key] for key in ("constants", "picks")}
+    refined = tune("sclub", "from-published", starts={"refined": [published, {}]})
+    assert published["constants"] in [trial["constants"] for trial in refined["trials"]]

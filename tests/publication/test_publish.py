@@ -44,7 +44,9 @@ def test_the_published_tables_are_those_of_the_study(published, clone):
 def test_parts_in_any_order_give_the_publication_of_one_piece(published, clone):
     shutil.rmtree(clone.folder / "docs")
     assert "Still to be published: 4 settings, of main" in clone.run("publish", "noisy")
-    assert "main / mine / released / linucb is not published" in clone.verify("--sample=0", fails=True)
+    assert "main / mine / released / linucb is not published" in clone.verify(
+        "--sample=0", fails=True
+    )
     shutil.rmtree(clone.folder / "results")
     clone.run("publish", "--config", "policies=linucb")
     assert not clone.files("runs/*/*/tuned-*")
@@ -97,7 +99,9 @@ def test_another_study_or_other_ratings_are_refused_before_any_run(published, cl
 def test_an_altered_row_is_not_published_as_true(clone):
     clone.replace("docs/results/runs.csv", "linucb,1,baseline,", "linucb,1,baseline,1")
     before = files(clone)
-    assert "rows of seed 1 of main / synthetic / released / linucb" in clone.run("publish", fails=True)
+    assert "rows of seed 1 of main / synthetic / released / linucb" in clone.run(
+        "publish", fails=True
+    )
     assert files(clone) == before
 
 

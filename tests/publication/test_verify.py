@@ -38,7 +38,9 @@ def test_it_names_each_changed_row(clone):
     screen = clone.verify("--sample", "0", fails=True)
     assert "regret.csv, line 4 (mine / released / rclub-wcu" in screen
     assert "verdict is reproduced, and comes out as not run" in screen
-    assert "noisy / attack_rounds=100 / synthetic / tuned / linucb: its rows of seed 1 are" in screen
+    assert (
+        "noisy / attack_rounds=100 / synthetic / tuned / linucb: its rows of seed 1 are" in screen
+    )
     assert "synthetic / linucb: its trials or winners are not" in screen
     assert "auc.png is not as it was published" in screen
     assert "Failed: 5 disagree" in screen
@@ -86,7 +88,9 @@ def test_only_another_machines_rounding_is_allowed_for(clone, cpu):
 def test_absent_or_other_ratings_are_named_and_never_fetched(clone, tmp_path):
     shutil.copy(clone.folder / "my ratings.csv", clone.folder / "nowhere.csv")
     shutil.move(clone.folder / "raw", tmp_path / "elsewhere")
-    assert "No run on mine was replayed: its ratings are not in raw/mine" in clone.verify("--sample=0")
+    assert "No run on mine was replayed: its ratings are not in raw/mine" in clone.verify(
+        "--sample=0"
+    )
     assert not (clone.folder / "raw").exists()
     elsewhere = ("--sample=0", "--data-dir", str(tmp_path / "elsewhere"))
     assert "No run on" not in clone.verify(*elsewhere)

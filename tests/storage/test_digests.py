@@ -8,14 +8,14 @@ import sys
 import pytest
 
 from locud.storage import syntax
-from locud.storage.digests import PACKAGE, dependencies, source_digest
+from locud.storage.digests import PACKAGE, UNTRACKED, dependencies, source_digest
 
 CODE = 'def f(x, *, y=None):\n    return {"a": f"{x:>{y}} é", **x}, 1.0, ""\n'
 
 
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(syntax, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(syntax, "cache_folder", lambda: tmp_path)
 
 
 def digest(text):
@@ -43,6 +43,51 @@ def test_any_change_of_meaning_counts(old, new):
     assert digest(CODE.replace(old, new)) != digest(CODE)
 
 
+PLAIN = """
+class Pair(NamedTuple):
+    left: int
+    right: int = 0
+
+def f(x):
+    y = 2 * x
+    print("Doubled.")
+    if y < 0:
+        raise LocudError("Negative.")
+    return y
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "counts"),
+    [
+        ("f(x)", "f(x: float) -> float", False),
+        ("y = 2", "y: int = 2", False),
+        ("left: int", "left: list[int]", False),
+        ('"Negative."', 'f"{x} is below 0."', False),
+        ("Doubled", "Done", False),
+        ("class", "from typing import Any\nif TYPE_CHECKING:\n    import pandas\nclass", False),
+        ("right: int = 0", "right = 0", True),
+        ("right: int", "right: ClassVar[int]", True),
+        ("    left: int\n", "", True),
+        ("LocudError", "StopIteration", True),
+        ("y < 0", "y < 1", True),
+    ],
+)
+def test_in_our_own_code_neither_do_annotations_and_messages(old, new, counts):
+    before, after = (
+        syntax.outline(text.encode(), bare=True) for text in (PLAIN, PLAIN.replace(old, new))
+    )
+    assert (before != after) == counts
+    assert digest(PLAIN) != digest(PLAIN.replace(old, new))
+
+
+def test_no_code_lies_where_the_scan_does_not_look():
+    for file in PACKAGE.glob("*/**/__init__.py"):
+        assert syntax.parse(file.read_bytes()) == syntax.parse(b""), file
+    modules = dependencies("locud.jobs.run", "locud.policies.linucb")
+    assert "locud.kernels.cache" in modules  # It has the compiler's flags.
+
+
 def test_the_spelling_has_nothing_that_depends_on_the_version_of_python():
     assert syntax.spell(ast.parse("def f():\n    return g(u'é')")) == (
         "Module(body=[FunctionDef(args=arguments(),body=[Return(value="
@@ -52,7 +97,7 @@ def test_the_spelling_has_nothing_that_depends_on_the_version_of_python():
 
 def test_a_file_is_parsed_once_and_a_damaged_cache_is_mended(tmp_path, monkeypatch):
     right = digest(CODE)
-    (kept,) = (tmp_path / "cache").iterdir()
+    (kept,) = (tmp_path / "outlines").iterdir()
     kept.write_text('{"dig')
     assert digest(CODE) == right
     monkeypatch.setattr(syntax, "parse", None)
@@ -63,7 +108,7 @@ def test_the_scan_sees_every_module_that_python_loads():
     script = "import sys, locud.jobs.run, locud.policies.linucb; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     loaded = {name for name in done.stdout.split() if name.startswith(("locud.k", "locud.w"))}
-    loaded -= {"locud.kernels", "locud.world", "locud.kernels.cache", "locud.kernels.memory"}
+    loaded -= {"locud.kernels", "locud.world", *UNTRACKED}
     assert "locud.kernels.ridge" in loaded
     assert loaded <= set(dependencies("locud.jobs.run", "locud.policies.linucb"))
 
@@ -80,10 +125,11 @@ def test_the_package_has_no_relative_import_which_the_scan_would_miss():
         ("scikit_learn", [False, True, False]),
         ("llvmlite", [True, False, False]),
         ("requests", [False, False, False]),
+        ("pandas", [False, False, False]),
     ],
 )
 def test_a_new_version_counts_only_where_it_is_used(tmp_path, distribution, changed):
-    modules = ["locud.kernels.ridge", "locud.world.instance", "locud.world.seeds"]
+    modules = ["locud.kernels.ridge", "locud.jobs.instance", "locud.world.seeds"]
     newer = tmp_path / f"{distribution}-99.dist-info"
     newer.mkdir()
     (newer / "METADATA").write_text(f"Name: {distribution}\nVersion: 99\n")

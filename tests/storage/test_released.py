@@ -1,4 +1,4 @@
-"""The files in `released/` were written by the first release, and must open in every later one."""
+"""The files in `released/` were written by a release, and must open in every later one."""
 
 import json
 import shutil
@@ -13,17 +13,17 @@ from locud.storage import formats
 RELEASED = Path(__file__).parent / "released"
 
 
-@pytest.mark.parametrize("kind", ["features", "instance", "run-mixture", "run-rclub-wcu", "tuning"])
-def test_a_released_file_opens_whole_under_any_name(kind, tmp_path):
-    (path,) = RELEASED.glob(f"{kind}-*.npz")
+@pytest.mark.parametrize("path", sorted(RELEASED.rglob("*.npz")), ids=lambda path: path.name)
+def test_a_released_file_opens_whole_under_any_name(path, tmp_path):
     with np.load(path) as raw:
         arrays = dict(raw)
     header = json.loads(arrays.pop("header").tobytes())
     stored = locud.load(str(shutil.copy(path, tmp_path / "renamed.npz")))
-    assert (stored.kind, stored.format) == (kind.split("-")[0], 1)
-    assert {"kind": stored.kind, "format": 1, **stored.header} == header
+    assert stored.kind == path.stem.split("-")[0]
+    assert {"kind": stored.kind, "format": stored.format, **stored.header} == header
     np.testing.assert_equal(stored.arrays, arrays)
-    assert formats.load(path, stored.kind)[0] == stored.header
+    as_named = shutil.copy(path, tmp_path / f"input-{header['digest']}.npz")
+    assert formats.load(as_named, stored.kind)[0] == stored.header
     with pytest.raises(locud.LocudError, match="other settings than its name says"):
         formats.load(tmp_path / "renamed.npz", stored.kind)
 

@@ -5,18 +5,19 @@ import re
 
 import pytest
 
-from configs import EXAMPLE, own_options, own_search, synthetic_study
+from configs import EXAMPLE, checked, own_options, own_search, synthetic_study
 from locud import LocudError
+from locud.study.study import Study, searches_in
+from projects import ROOT
 
 
 def searches_for(study, experiments, policy):
-    return [one for one in study.searches(experiments) if one["policy"] == policy]
+    searches = searches_in(study.cells_of(experiments))
+    return [one for one in searches if one.place["policy"] == policy]
 
 
 def search_settings(study, policy, experiment="main"):
-    return (
-        study.plan("synthetic").jobs[searches_for(study, [experiment], policy)[0]["job"]].settings
-    )
+    return searches_for(study, [experiment], policy)[0].job.settings
 
 
 def changed_by(changes, before=""):
@@ -35,14 +36,14 @@ def test_only_the_papers_policies_run_under_every_protocol():
 
 def test_a_new_noise_level_is_tuned_anew_and_a_new_attack_is_not():
     searches = searches_for(synthetic_study(), ["stress", "long-horizon"], "rclub-wcu")
-    assert [one["case"] for one in searches] == [{}, {"noise": 0.5}]
+    assert [one.place["case"] for one in searches] == [{}, {"noise": 0.5}]
 
 
 def test_each_point_of_a_sweep_is_refined_from_the_data_sets_search():
     study = synthetic_study("experiments: {cluster-sweep: {datasets: [synthetic]}}")
     jobs = study.plan("synthetic").jobs
     found = {
-        one["case"].get("clusters"): one["job"]
+        one.place["case"].get("clusters"): one.job.path
         for one in searches_for(study, ["cluster-sweep"], "sclub")
     }
     assert set(found) == {None, 5, 20, 50}  # With 10 clusters it is the data set's own.
@@ -93,7 +94,7 @@ def test_each_of_the_other_worlds_has_its_own_search_whatever_anew_for_says():
 
 
 def test_tuning_avoids_the_reported_seeds():
-    assert search_settings(synthetic_study("seeds: [0, 1001]"), "club")["seeds"] == [
+    assert search_settings(synthetic_study("seeds: [0, 1001]"), "club")["identity"]["seeds"] == [
         1000,
         1002,
         1003,
@@ -124,7 +125,8 @@ def test_an_own_policy_may_keep_a_name_that_has_been_built_in_since():
 def test_an_own_detector_changes_only_the_runs_that_it_watches():
     own = f"own_detectors: {{x: {{file: {EXAMPLE}, class: EpsilonGreedy, watches: [oracle]}}}}"
     assert changed_by(own) == {("tuned", "oracle")}
-    assert synthetic_study(own).searches(["main"]) == synthetic_study().searches(["main"])
+    ours, usual = (searches_in(synthetic_study(one).cells_of(["main"])) for one in (own, ""))
+    assert ours == usual
 
 
 def test_an_extra_that_does_not_fit_is_refused_only_when_asked_for():
@@ -145,7 +147,7 @@ def published(tmp_path):
         "dataset": "synthetic",
         "identity": identity,
         "constants": {"beta": 1},
-        "picks": {},
+        "picks": {"best": {"constants": {"beta": 1}}},
         "on_edge": [],
     }
     (tmp_path / "tuned.json").write_text(json.dumps({"format": 1, "searches": [search]}))
@@ -154,7 +156,8 @@ def published(tmp_path):
 
 def test_published_constants_stand_in_for_the_search(published):
     study = synthetic_study(f"policies: [linucb], tuning: {{published: {published}}}")
-    assert search_settings(study, "linucb")["published"]["constants"] == {"beta": 1}
+    assert {cell.job.settings["tuned"]["beta"] for cell in study.cells("main")[20:]} == {1}
+    assert not [path for path in study.plan("synthetic").jobs if "/tuning/" in path]
 
 
 @pytest.mark.parametrize(
@@ -170,3 +173,48 @@ def test_published_constants_for_something_else_are_refused(published, changes, 
     with pytest.raises(LocudError, match=re.escape(message)):
         study = synthetic_study(f"{changes}, tuning: {{published: {published}}}")
         study.plan("synthetic").refuse_impossible(["main"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "searched"),
+    [
+        ("", set()),
+        ("trials_per_constant: 2", set()),
+        ("ranges: {offset: {high: 2}}", {"rclub-wcu"}),
+        ("}, constants: {tuned: {club: {beta: 0.3}}", {"club"}),
+        ("sampler_seed: 7", {"rclub-wcu", "club"}),
+        ("seed: 50", {"rclub-wcu", "club"}),
+        ("trials_per_constant: 16", {"rclub-wcu", "club"}),
+        ("}, world: {noise: 0.2", {"rclub-wcu", "club"}),
+    ],
+)
+def test_by_default_only_what_is_not_published_is_searched(changes, searched):
+    study = synthetic_study(f"policies: [rclub-wcu, club], tuning: {{published: auto, {changes}}}")
+    cells = [cell for cell in study.cells("main") if cell.protocol == "tuned"]
+    assert {cell.policy for cell in cells if cell.search.job} == searched
+    assert all(bool(cell.search.why_not_published) == bool(cell.search.job) for cell in cells)
+
+
+def test_an_experiment_with_its_own_tuning_has_its_own_constants():
+    study = synthetic_study("policies: [sclub], protocols: [tuned], tuning: {published: auto}")
+    first, second = (study.cells(name)[0].job.settings for name in ("main", "second-search"))
+    assert first["tuned"] != second["tuned"]
+
+
+def test_the_constants_that_a_release_stored_still_stand_in_for_its_searches(tmp_path):
+    folder = ROOT / "tests/storage/released/089ec1c"
+    config = checked((folder / "study.yaml").read_text())
+    config["tuning"]["published"] = str(folder / "tuned.json")
+    [name] = [name for name, data in config["data"].items() if data.get("path")]
+    config["data"][name]["path"] = str(folder / "invented.csv")
+    stored = json.loads((folder / "tuned.json").read_text())["searches"]
+    searches = searches_in(Study(config, []).cells_of(["main"]))
+    assert searches and all(
+        any(one.items() <= search.published.items() for one in stored) for search in searches
+    )
+
+    lines = (folder / "invented.csv").read_text().splitlines()
+    (tmp_path / "other.csv").write_text("\n".join(lines[:-1]))
+    config["data"][name]["path"] = str(tmp_path / "other.csv")
+    with pytest.raises(LocudError, match="for other ratings"):
+        Study(config, []).plan(name)

@@ -44,7 +44,7 @@ def test_snakemakes_own_report_has_captioned_figures_despite_a_failed_download(p
     assert CAPTIONS["roc"][:20] in page
 
 
-@pytest.mark.parametrize("flag", ["--dag", "--summary", "--dry-run"])
+@pytest.mark.parametrize("flag", ["--dag", "--dry-run"])
 def test_data_that_awaits_its_download_is_not_called_missing(fresh, served, flag):
     fresh.configure(require_data=True, data={"mine": {"path": None, "source": served[1]}})
     log = fresh.run(flag)
@@ -80,14 +80,13 @@ def test_no_part_of_an_address_but_its_host_is_shown_or_kept(project, served):
         data={"found": {"source": private.format("ratings.csv"), **SIZES}, "lost": SIZES},
     )
     typed = ["--config", f"data={{lost: {{source: '{private.format('absent.csv')}'}}}}"]
-    screen = project.run("--verbose", "--printshellcmds", "--skip-script-cleanup", *typed)
+    screen = project.run("--verbose", "--printshellcmds", *typed)
     screen += project.run(*typed, "require_data=true", fails=True)
     screen += project.run("--report", "results/snakemake.html", *typed)
 
     assert set(project.table("runs").dataset) == {"found"}
     assert "127.0.0.1: HTTP 404" in screen
     assert "HUSHED" not in screen
-    assert list(project.folder.glob(".snakemake/scripts/*"))
     for top in ("results", ".snakemake", "resources"):
         for path in (project.folder / top).rglob("*"):
             assert "HUSHED" not in str(path.relative_to(project.folder))

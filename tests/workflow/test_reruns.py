@@ -1,5 +1,6 @@
 """After a change, the workflow runs what the change touched, and nothing else."""
 
+import gzip
 import json
 import os
 import shutil
@@ -43,6 +44,7 @@ def test_a_constant_reruns_only_its_policy_and_protocol(project):
         ("workflow/locud/policies/linucb.py", {"linucb"}),
         ("workflow/locud/detectors/occud.py", {"rclub-wcu"}),
         ("workflow/locud/kernels/ridge.py", {"linucb", "rclub-wcu", "mixture"}),
+        ("workflow/locud/kernels/cache.py", {"linucb", "rclub-wcu", "mixture"}),
         ("examples/epsilon_greedy.py", {"greedy"}),
     ],
 )
@@ -56,7 +58,9 @@ def test_a_source_file_reruns_only_the_policies_built_on_it(project, source, pol
     assert not under("instances/", made) | under("features/", made)
 
 
-def test_a_comment_reruns_nothing(project):
+def test_a_comment_a_message_or_an_edit_to_the_reader_reruns_nothing(project):
+    project.replace("workflow/locud/world/attacks.py", "raise LocudError(", "raise LocudError(1, ")
+    project.edit("workflow/locud/data/reading/archives.py")
     for source in ("workflow/locud/kernels/ridge.py", "examples/epsilon_greedy.py"):
         project.edit(source, "# A remark.")
     assert project.would_make() == set()
@@ -87,6 +91,40 @@ def test_a_figures_code_reruns_only_figures_and_report(project):
     project.edit("workflow/locud/analysis/plots/figures.py")
     made = project.would_make()
     assert made - under("stamps/", made) == {"figures", "report.html"}
+
+
+def test_the_same_ratings_in_another_form_rerun_nothing(project):
+    rows = [line.split(",")[::-1] for line in made_up_ratings().splitlines()[:0:-1]]
+    text = "".join(f"{';'.join(row)}\n" for row in [["a", "b", "c"], *rows])
+    (project.folder / "other.csv.gz").write_bytes(gzip.compress(text.encode()))
+    columns = {"user": "c", "item": "b", "rating": "a"}
+    project.configure(data={"mine": {"path": "other.csv.gz", "columns": columns}})
+    assert not [path for path in project.would_make() if path.endswith(".npz")]
+
+
+def test_forcing_a_receipt_makes_its_files_again(project):
+    receipt, times = min(project.files("bundles/runs/synthetic/*")), project.times()
+    project.run(f"results/tiny/{receipt}", "--force")
+    again = {f"results/tiny/{name}" for name, now in project.times().items() if now != times[name]}
+    assert again == set(json.loads((project.results / receipt).read_text())["files"])
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        (["--delete-all-output"], "Delete the folder results/tiny"),
+        (["--touch"], "Run again without it"),
+        (["--summary"], "Use --dry-run"),
+        (["--list-changes", "code"], "Use --dry-run"),
+        (["--force", "RUN"], "ask for its experiment"),
+        (["results/tiny/runs/mine/linucb/other.npz"], "ask for its experiment"),
+    ],
+)
+def test_a_flag_that_would_mislead_is_refused_with_what_to_do(project, flags, advice):
+    run, times = f"results/tiny/{min(project.files(RUNS))}", project.times("**/*.*")
+    screen = project.run(*(run if word == "RUN" else word for word in flags), fails=True)
+    assert advice in screen.splitlines()[-1] and "Traceback" not in screen
+    assert project.times("**/*.*") == times
 
 
 def test_a_replaced_rating_file_reruns_only_that_data_set(project):

@@ -59,7 +59,7 @@ rule instance:
         python=PYTHON,
         tasks=INSTANCE.tasks,
     shell:
-        "{params.python:q} -m locud.jobs.instance --bundle {output:q} {params.tasks:q} >{log:q} 2>&1"
+        "{params.python:q} -m locud.jobs.bundle locud.jobs.instance {output:q} {params.tasks:q} >{log:q} 2>&1"
 
 
 REPLAY = Planned(PLAN, "replays")
@@ -83,4 +83,4 @@ rule replay:
         python=PYTHON,
         tasks=REPLAY.tasks,
     shell:
-        "{params.python:q} -m locud.jobs.replay --bundle {output:q} {params.tasks:q} >{log:q} 2>&1"
+        "{params.python:q} -m locud.jobs.bundle locud.jobs.replay {output:q} {params.tasks:q} >{log:q} 2>&1"

@@ -18,4 +18,4 @@ rule simulate:
         python=PYTHON,
         tasks=RUN.tasks,
     shell:
-        "{params.python:q} -m locud.jobs.run --bundle {output:q} {params.tasks:q} >{log:q} 2>&1"
+        "{params.python:q} -m locud.jobs.bundle locud.jobs.run {output:q} {params.tasks:q} >{log:q} 2>&1"

@@ -19,4 +19,4 @@ rule tune:
         python=PYTHON,
         tasks=TUNING.tasks,
     shell:
-        "{params.python:q} -m locud.jobs.tuning --bundle {output:q} {params.tasks:q} >{log:q} 2>&1"
+        "{params.python:q} -m locud.jobs.bundle locud.jobs.tuning {output:q} {params.tasks:q} >{log:q} 2>&1"

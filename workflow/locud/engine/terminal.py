@@ -120,7 +120,10 @@ class Terminal(logging.Filter):
     def job_ends(self, job: int) -> None:
         for log in self.logs.pop(job, []):
             for line in lines_of(log):
-                if self.settings.verbose or line.startswith("Warning:"):
+                if self.settings.verbose or (
+                    line.startswith("Warning:") and line not in self.given
+                ):
+                    self.given.add(line)
                     self.say(line)
 
     def job_fails(self, record: Any) -> None:

@@ -9,7 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from locud import __version__
 from locud.errors import LocudError, exit_on_bad_input
-from locud.jobs.bundle import Task, work_through
+from locud.jobs.bundle import AS_WORKER, work
 from locud.progress import cpu_account
 from locud.storage.digests import source_digest
 from locud.storage.formats import save
@@ -31,13 +31,12 @@ Make = Callable[[Order[Any], Path], None]
 
 
 def carry_out(make: Make) -> None:
-    """A job's command line is `ORDER OUTPUT`, or `--bundle RECEIPT TASK...`.
+    """A job's command line is `ORDER OUTPUT`, unless `jobs.bundle` has started it as a worker.
 
     See `study.job.Job.order` and `engine.bundles.Bundle.tasks`.
     """
-    if sys.argv[1] == "--bundle":
-        tasks = [Task(**json.loads(task)) for task in sys.argv[3:]]
-        work_through(tasks, partial(fill, make), receipt=Path(sys.argv[2]))
+    if sys.argv[1] == AS_WORKER:
+        work(partial(fill, make))
     else:
         fill(make, json.loads(sys.argv[1]), Path(sys.argv[2]))
 

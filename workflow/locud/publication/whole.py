@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-import yaml
-
 from locud.cli import project_root
 from locud.publication.record import Record
 from locud.study.config import check_config
+from locud.study.config_text import read_file
 from locud.study.ratings import AbsentRatings
 from locud.study.settings import Config
 from locud.study.study import Study
@@ -14,7 +13,7 @@ from locud.study.study import Study
 
 def published_config() -> Config:
     root = project_root()
-    raw = yaml.safe_load((root / "config" / "config.yaml").read_text(encoding="utf-8"))
+    raw = read_file(root / "config" / "config.yaml")
     return check_config(raw, root / "workflow" / "schemas" / "config.schema.yaml")
 
 

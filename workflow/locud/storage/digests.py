@@ -30,6 +30,7 @@ UNTRACKED = (
     "locud.jobs.order",
     "locud.kernels.memory",
     "locud.kernels.stored_code",
+    "locud.own.watch",
     "locud.progress",
     "locud.storage.digests",
     "locud.storage.files",

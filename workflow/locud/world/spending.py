@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from locud.errors import LocudError
+from locud.own.answers import unwrapped
 from locud.plugins import call, require_methods
 from locud.world.attacks import Attack
 from locud.world.rounds import Rounds, chosen
@@ -96,6 +97,7 @@ class Attacker:
             position, slate = choose(player, rounds, row), rounds.slates[row]
             seen = int(rounds.users[row]), slate.copy(), int(slate[position])
             lie = call(self.own.corrupt, now + row, *seen, float(rounds.honest[row, position]))
+            lie = unwrapped(lie)
             if not (isinstance(lie, Real | np.bool_) and math.isfinite(lie)):
                 raise LocudError(
                     f"{type(self.own).__name__}.corrupt returned {lie!r} in round {now + row}. "
