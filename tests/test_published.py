@@ -22,10 +22,8 @@ def one(name, selection, column):
     return value
 
 
-def checked(check, selection):
-    """Regrets by policy, in one of the checks of the search."""
-    rows = read_table(RESULTS / "checks" / check, "ranking").query(selection)
-    return rows.set_index("policy")["regret"]
+def regrets(selection):
+    return table("experiments", selection).set_index("policy")["regret"]
 
 
 def published_numbers():
@@ -40,16 +38,16 @@ def published_numbers():
     weights = f"{synthetic} and claim == 'weights-help' and protocol == 'tuned'"
 
     movielens = "dataset == 'movielens' and protocol == 'tuned'"
-    again = checked("second-search", f"experiment == 'main' and {synthetic}")
+    again = regrets(f"experiment == 'second-search' and {synthetic}")
     first = table("regret", f"{movielens} and role in ['method', 'baseline']").set_index("policy")
-    better = first["regret"].clip(upper=checked("second-search", movielens))
-    wider = checked("wider-search", "experiment == 'own-preferences' and dataset == 'amazon'")
+    better = first["regret"].clip(upper=regrets(f"experiment == 'second-search' and {movielens}"))
+    wider = regrets("experiment == 'wider-search' and dataset == 'amazon'")
 
     def auc(detector, runs, column="auc"):
         return one("auc", f"{final} and detector == '{detector}' and {runs}", column)
 
     def ratio(selection):
-        rows = table("extension", selection)
+        rows = table("extension", f"{selection} and ~experiment.str.startswith('wider')")
         return f"{rows.loc[rows['rival_regret'].idxmin(), 'ratio']:.2f}"
 
     return [

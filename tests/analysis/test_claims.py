@@ -24,6 +24,7 @@ RUN = {"experiment": "main", "slope": 0.5, "ari": 1.0, "clusters": 10, "true_clu
     "preferences": "cluster",
     "threshold_rule": "algorithm",
     "users": 1000,
+    "protocol": "released",
     "weighted": "yes",
 }
 
@@ -224,7 +225,10 @@ def test_sweeps(claim, setting):
         ("auc-rises", detections(steps=[4]), "score", NOT_RUN),
         ("auc-table", detections(occud=[0.01, 0.012, 0.008], gcud=-0.05), "score", YES),
         ("auc-table", detections(), "flag", NO),
-        ("auc-table", detections(gcud=0.06), "score", NO),
+        ("auc-table", detections(gcud=0.06), "score", YES),
+        ("auc-table-gcud", detections(gcud=0.06), "score", NO),
+        ("auc-table-gcud", detections(occud=0.1, gcud=0.4), "score", NO),
+        ("auc-table-gcud", detections(occud=-0.3, gcud=0.01), "score", YES),
         ("auc-table", detections(occud=[0.0, 0.04, 0.06]), "score", UNSURE),
         ("auc-table", detections(occud=0.1), "score", BETTER),
         ("auc-table", detections(occud=0.1, gcud=0.4), "score", BETTER),
@@ -233,7 +237,7 @@ def test_sweeps(claim, setting):
         ("auc-table", detections(steps=[1, 4]), "score", NOT_RUN),
         *[
             (claim, found, "score", verdict)
-            for claim in ("occud-beats-gcud", "auc-rises", "auc-table")
+            for claim in ("occud-beats-gcud", "auc-rises", "auc-table", "auc-table-gcud")
             for found, verdict in [
                 (detections(seeds=1), UNSURE),
                 (detections(math.nan, math.nan), NOT_APPLICABLE),
@@ -261,6 +265,54 @@ def test_a_lead_between_two_aucs_below_chance_is_no_success(claim):
     assert (found.verdict, "below chance" in found.evidence) == (UNINFORMATIVE, True)
 
 
+@pytest.mark.parametrize("claim", ["occud-beats-gcud", "auc-rises", "auc-table"])
+@pytest.mark.parametrize(
+    ("flagged", "protocol", "reason"),
+    [(0, "paper", "nobody"), (890, "paper", "nearly everybody"), (100, "tuned", "fitted")],
+)
+def test_flags_that_name_nobody_or_everybody_or_were_fitted_show_nothing(
+    claim, flagged, protocol, reason
+):
+    table = detections().assign(flag_auc=detections()["score_auc"])
+    assert judge(claim, found=table, variant="flag").verdict == YES
+    given = runs(protocol=protocol), table.assign(flagged=flagged)
+    found = judge(claim, *given, variant="flag")
+    assert (found.verdict, reason in found.evidence) == (UNINFORMATIVE, True)
+    assert judge(claim, *given, variant="score").verdict == YES
+
+
+@pytest.mark.parametrize(
+    ("club", "error", "verdict"),
+    [
+        (1100, 0.08, YES),
+        (1100, 0.1, UNSURE),
+        ([1080, 1100, 1120], 0.08, UNSURE),  # Its interval reaches below the error.
+        (900, 0.1, NO),
+        (900, 0.12, UNSURE),
+        ([999, 1000, 1001], 0.01, LEVEL),
+        ([999, 1000, 1001], 0.03, UNSURE),
+    ],
+)
+def test_no_verdict_is_given_that_the_searchs_error_could_turn(club, error, verdict):
+    found = judge("lowest-regret", runs({"club": club}), search_error=error)
+    assert (found.verdict, "search's own error" in found.evidence) == (verdict, verdict == UNSURE)
+
+
+@pytest.mark.parametrize("claim", ["cluster-sweep", "cluster-sweep-lowest"])
+def test_a_sweep_is_held_to_the_error_of_a_refinement(claim):
+    points = {5: (1000, 1050), 50: (1050, 1150)}
+    table = pd.concat(
+        runs(
+            {"rclub-wcu": ours, "club": rest, "sclub": rest},
+            experiment="cluster-sweep",
+            true_clusters=m,
+        )
+        for m, (ours, rest) in points.items()
+    )
+    assert judge(claim, table, refinement_error=0.01).verdict == YES
+    assert judge(claim, table, refinement_error=0.06).verdict == UNSURE
+
+
 def test_a_fall_from_the_ceiling_still_contradicts():
     table = detections()
     table["score_auc"] = np.where(table["round"] < 1_000_000, 1, 0.8)
@@ -274,7 +326,7 @@ def test_a_fall_from_the_ceiling_still_contradicts():
         ("occud-beats-gcud", "no", UNINFORMATIVE, "gap is zero by construction"),
         ("auc-rises", "no", UNINFORMATIVE, "gap is zero by construction"),
         ("auc-table", "no", UNINFORMATIVE, "gap is zero by construction"),
-        ("auc-table", "yes", NO, "OCCUD: 5 below"),
+        ("auc-table", "yes", NO, "5 below"),
     ],
 )
 def test_with_everyone_alone_the_construction_decides(claim, weighted, verdict, reason):
@@ -289,7 +341,7 @@ def test_weights_of_1_fix_nothing_while_there_are_clusters():
 
 def test_a_miss_of_table_1_has_its_sign():
     found = judge("auc-table", found=detections(occud=-0.2, gcud=0.1), variant="score")
-    assert found.evidence.startswith("OCCUD: 5 below. GCUD: 5 above.")
+    assert found.evidence.startswith("Of 5 checkpoints: 5 below.")
     assert found.effect.mean == pytest.approx(-0.2)
     assert judge("auc-table", dataset="mine", variant="score").verdict == NOT_APPLICABLE
 

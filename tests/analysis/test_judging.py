@@ -6,9 +6,11 @@ from test_claims import POOLED_LAST, REPORTED, detections, runs
 
 from locud.analysis.claims.judging import claim_table, ordering_table
 from locud.analysis.folder import where
+from locud.analysis.measures.search_error import error_table, errors_on
 
 PLACE = {"case": "", "protocol": "tuned", "attack": "flip"}
 SYNTHETIC = {"dataset": "synthetic", "kind": "synthetic", "status": "used", "label_shares": {}}
+NO_ERRORS = error_table(runs().assign(**PLACE), [])
 
 
 @pytest.mark.parametrize(
@@ -28,7 +30,7 @@ def test_constants_within_5_percent_can_change_a_verdict(
     other = where(runs({"rclub-wcu": regret}), policy="rclub-wcu").assign(**pick)
     found = [detections().assign(**PLACE, experiment="main"), detections(occud).assign(**pick)]
     played = pd.concat([runs().assign(**PLACE), other])
-    claims = claim_table(played, pd.concat(found), [SYNTHETIC], ["tuned"], REPORTED)
+    claims = claim_table(played, pd.concat(found), [SYNTHETIC], ["tuned"], REPORTED, NO_ERRORS)
     row = where(claims, claim="occud-beats-gcud", dataset="synthetic", variant="score").iloc[0]
     assert (row["verdict"], row["at_best"]) == (verdict, "reproduced")
     assert ("With pick=second" in row["evidence"]) == is_told
@@ -53,15 +55,41 @@ def test_constants_that_fall_below_chance_disagree_with_those_that_detect(best, 
         for place, factor in zip(places, (best, second), strict=True)
     )
     played = pd.concat([runs().assign(**PLACE), other])
-    claims = claim_table(played, found, [SYNTHETIC], ["tuned"], REPORTED)
+    claims = claim_table(played, found, [SYNTHETIC], ["tuned"], REPORTED, NO_ERRORS)
     row = where(claims, claim="occud-beats-gcud", dataset="synthetic", variant="score").iloc[0]
     assert row["verdict"] == verdict
+
+
+def test_the_searchs_error_is_measured_here_or_else_taken_from_the_publication():
+    again = runs({"club": 6600, "sclub": 6860}, experiment="second-search")
+    swept = [runs({"club": m * 100}, experiment="cluster-sweep", true_clusters=m) for m in (5, 50)]
+    whole = runs({"club": 4000}, experiment="whole-search", true_clusters=50)
+    played = pd.concat([runs(), again, *swept, whole]).assign(**PLACE)
+    row = {"experiment": "second-search", "policy": "club", "seeds": "3", "regret": "1"}
+    published = [
+        row | {"dataset": name, "regret_again": "2", "error": error}
+        for name, error in (("synthetic", "0.9"), ("yelp", "0.4"))
+    ]
+    errors = error_table(played, published)
+    assert errors_on(errors, "synthetic") == pytest.approx((0.1, 0.25))
+    assert errors_on(errors, "yelp") == errors_on(errors, "mine") == (0.4, 0.4)
+
+
+def test_only_tuned_verdicts_bear_the_searchs_error():
+    played = pd.concat([runs(), runs({"club": 12_000}, experiment="second-search")])
+    played = pd.concat(played.assign(**PLACE | {"protocol": one}) for one in ("paper", "tuned"))
+    found = detections().assign(**PLACE, experiment="main")
+    arguments = [SYNTHETIC], ["paper", "tuned"], REPORTED, error_table(played, [])
+    claims = where(
+        claim_table(played, found, *arguments), claim="lowest-regret", dataset="synthetic"
+    )
+    assert claims["verdict"].tolist() == ["reproduced", "inconclusive"]
 
 
 def test_a_count_is_judged_once():
     amazon = SYNTHETIC | {"dataset": "amazon", "label_shares": {"first-review": 0.034}}
     tables = (one.assign(**PLACE, experiment="main") for one in (runs(), detections()))
-    claims = claim_table(*tables, [amazon], ["paper", "released", "tuned"], REPORTED)
+    claims = claim_table(*tables, [amazon], ["paper", "released", "tuned"], REPORTED, NO_ERRORS)
     verdicts = where(claims, claim="corrupted-shares", dataset="amazon")["verdict"]
     assert verdicts.tolist() == ["reproduced", "not applicable", "not applicable"]
 

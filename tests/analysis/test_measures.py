@@ -9,7 +9,7 @@ from made_up import CONSTANTS
 from scipy import stats
 from sklearn.metrics import roc_auc_score
 
-from locud.analysis.folder import read_table, write_table
+from locud.analysis.folder import as_text, read_table, write_table
 from locud.analysis.measures.comparisons import pattern
 from locud.analysis.measures.detection import auc_over_users, figures, gap_counts, roc_points
 from locud.analysis.measures.intervals import paired_ratio, summarise
@@ -142,7 +142,8 @@ def test_table_1s_pattern_needs_all_three_parts(occud, gcud, expected):
 
 def test_text_stays_text_in_csv(tmp_path):
     names = ["007", "NA", "=1+1", "'quoted", 'a,"b"\nc', "-cmd", ""]
-    write_table(tmp_path, "t", pd.DataFrame({"title": names, "regret": -1.5, "scale": "full"}))
+    table = pd.DataFrame({"title": names, "regret": -1.5, "scale": "full"})
+    write_table(tmp_path, "t", as_text(table))
     assert "'=1+1,-1.5" in (tmp_path / "t.csv").read_text()
     assert read_table(tmp_path, "t")["title"].tolist() == names
 

@@ -111,7 +111,7 @@ def test_a_large_table_is_packed_and_too_much_is_refused(clone, monkeypatch):
     folder, before = clone.folder / "docs/results", files(clone)
     plain = rows(clone)
     arguments = {"runs": plain.assign(scale="full")}, Contents.read(folder), record(clone)
-    with monkeypatch.context() as patch, pytest.raises(LocudError, match="limit is 0.001 MB"):
+    with monkeypatch.context() as patch, pytest.raises(LocudError, match=r"limit is 0\.001 MB"):
         patch.setattr(publish, "MOST_BYTES", 1000)
         publish.write(*arguments)
     assert files(clone) == before

@@ -8,6 +8,7 @@ import yaml
 from configs import EXAMPLE, checked, own_options, own_search, synthetic_study
 from locud import LocudError
 from locud.engine.resources import memory_mb, minutes
+from locud.storage.locks import locked
 from locud.study.settings import cases
 from projects import ROOT
 
@@ -132,14 +133,11 @@ def test_a_clusters_limits_grow_with_the_instance_and_the_attempt():
         assert limit([large], 1) > 2 * limit([small], 1) == limit([small], 2)
 
 
-def test_a_second_workflow_is_kept_out_until_the_first_ends(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    first, second = synthetic_study(), synthetic_study()
-    first.lock()
-    with pytest.raises(LocudError, match="Another workflow"):
-        second.lock()
-    first.lock_file.close()
-    second.lock()
+def test_a_second_workflow_is_kept_out_until_the_first_ends(tmp_path):
+    with locked(tmp_path / "lock"), pytest.raises(LocudError, match="Taken"):
+        locked(tmp_path / "lock", if_taken="Taken").__enter__()
+    with locked(tmp_path / "lock", if_taken="Taken"):
+        assert (tmp_path / "lock").exists()
 
 
 def test_conda_users_get_the_locks_pins():

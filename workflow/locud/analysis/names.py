@@ -6,7 +6,7 @@ TABLES = (
     *("runs", "detection_runs", "experiments", "detection", "cases"),
     *("curves", "roc", "gaps", "pattern", "extension", "stress"),
     *("differences", "ranking", "ordering", "ladder", "regimes", "real_labels"),
-    *("tuning", "constants", "notes", "study"),
+    *("tuning", "search_error", "constants", "notes", "study"),
 )
 PER_SEED = ("curve_runs", "roc_runs", "gap_runs")  # No figure reads these, only their means.
 # What is measured of single runs. With the trials and the data sets' facts, the rest follows.

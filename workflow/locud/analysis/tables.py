@@ -26,6 +26,7 @@ from locud.analysis.measures.manifest import Manifest, case_table, read_manifest
 from locud.analysis.measures.probes import ladder_table, regime_table
 from locud.analysis.measures.ranking import difference_table, ranking_table
 from locud.analysis.measures.runs import aligned, read_runs
+from locud.analysis.measures.search_error import error_table
 from locud.analysis.measures.summaries import curve_table, gap_table, roc_table, summaries
 from locud.analysis.names import HEADLINE, PER_SEED, TABLES, TUNED
 from locud.analysis.paper import Paper, read_paper
@@ -74,6 +75,7 @@ def derived(
         "curves": curve_table(single["curve_runs"], single["runs"]),
         "roc": roc_table(single["roc_runs"]),
         "gaps": gap_table(single["gap_runs"]),
+        "search_error": error_table(single["runs"], study.get("search_error", [])),
         "datasets": pd.DataFrame(datasets, columns=DATASET_COLUMNS),
         "notes": note_table(study, single["runs"], datasets, paper),
         "study": study_table(study, versions),
@@ -91,7 +93,7 @@ def conclusions(
     """The tables that follow from those of single runs."""
     runs, detections = tables["runs"], aligned(tables["detection_runs"])
     return summaries(runs, detections, paper) | {
-        "claims": claim_table(runs, detections, datasets, protocols, paper),
+        "claims": claim_table(runs, detections, datasets, protocols, paper, tables["search_error"]),
         "ordering": ordering_table(runs, datasets, paper),
         "pattern": pattern_table(detections, paper),
         "extension": extension_table(runs),

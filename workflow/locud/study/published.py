@@ -1,5 +1,6 @@
 """Tuned constants that a study has published, for use in place of a search."""
 
+import csv
 import json
 from functools import cache
 from pathlib import Path
@@ -42,6 +43,14 @@ def read_searches(path: Path) -> list[Settings]:
         raise LocudError(f"Cannot read the tuned constants in {path}: {error.strerror}.") from None
     except (AttributeError, KeyError, TypeError, json.JSONDecodeError, UnicodeError):
         raise LocudError(f"{path} is damaged, or is not a study's tuned.json.") from None
+
+
+def published_search_error() -> list[Settings]:
+    """For the verdicts of a study that does not check its own searches."""
+    path = project_root() / "docs/results/search_error.csv"
+    return (
+        list(csv.DictReader(path.read_text(encoding="utf-8").splitlines())) if path.exists() else []
+    )
 
 
 def as_json(searches: list[Settings]) -> str:

@@ -1,6 +1,7 @@
 """The paper's claims that the study judges, and the statements that it cannot."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from locud.analysis.claims.detection import auc_rises, auc_table, corrupted_shares, occud_beats_gcud
@@ -38,6 +39,7 @@ SWEEP_TEST = (
     "From the least {0} to the greatest, the regret of RCLUB-WCU, CLUB and SCLUB must grow, "
     "and RCLUB-WCU's by less than each of the others'."
 )
+TABLE_TEST = "The interval of each of its five values must lie within 0.05 of the reported one."
 LOWEST_TEST = "At every {0}, RCLUB-WCU's final regret against CLUB's and SCLUB's."
 CLAIMS = {
     "lowest-regret": Claim(
@@ -74,11 +76,13 @@ CLAIMS = {
         auc_kinds,
     ),
     "auc-table": Claim(
-        auc_table,
-        "The AUCs are those of Table 1",
-        "The interval of each of a data set's ten values must lie within 0.05 of the reported one. "
-        "If OCCUD is above that, and nowhere below, it is better than reported.",
+        partial(auc_table, "occud"),
+        "OCCUD's AUCs are those of Table 1",
+        f"{TABLE_TEST} If it is above that, and nowhere below, it is better than reported.",
         auc_kinds,
+    ),
+    "auc-table-gcud": Claim(
+        partial(auc_table, "gcud"), "GCUD's AUCs are those of Table 1", TABLE_TEST, auc_kinds
     ),
     "corruption-sweep-lowest": Claim(
         CORRUPTION.stays_lowest,

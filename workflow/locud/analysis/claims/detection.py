@@ -27,6 +27,8 @@ CEILING = 0.99  # Two mean AUCs above this leave no room for a difference.
 ALL_ALONE = 0.99  # Clusters per user.
 AT_CEILING = "Both are at the ceiling of 1, which leaves no room for a difference."
 BELOW_CHANCE = "Both are below chance, as when liars end alone and have no cluster to differ from."
+NEARLY_EVERYBODY = 0.75  # Of the users
+FITTED = "OCCUD's threshold was fitted to the labels of a tuning seed, so its flags show nothing."
 BY_CONSTRUCTION = {
     "gcud": "Users end alone, each its own cluster, so GCUD is at chance by construction.",
     "occud": "Users end alone and every weight is 1, so OCCUD's gap is zero by construction.",
@@ -47,8 +49,22 @@ def unmeasured(table: pd.DataFrame) -> Finding | None:
     return None
 
 
-def fixed_by(given: Evidence, detector: str) -> str:
-    """Why the detector could tell nobody apart at the end, whoever had lied."""
+def empty_flags(given: Evidence) -> str:
+    """Why OCCUD's final flags say nothing of the paper's detector."""
+    runs = where(given.runs, dataset=given.dataset, policy=METHOD)
+    found = where(given.detections, dataset=given.dataset, policy=METHOD, detector="occud")
+    flagged, users = found["flagged"][found["round"] == found["round"].max()], runs["users"].mean()
+    if flagged.median() == 0:
+        return f"OCCUD flags nobody on {(flagged == 0).sum()} of {len(flagged)} seeds."
+    if flagged.mean() >= NEARLY_EVERYBODY * users:
+        return f"OCCUD flags nearly everybody: {flagged.mean():,.0f} of {users:,.0f} users."
+    return FITTED if (runs["protocol"] == "tuned").any() else ""
+
+
+def fixed_by(given: Evidence, detector: str, kind: str) -> str:
+    """Why the detector's AUC at the end says nothing of who had lied."""
+    if (detector, kind) == ("occud", "flag") and (reason := empty_flags(given)):
+        return reason
     runs = where(given.runs, dataset=given.dataset, policy=METHOD)
     is_fixed = (runs["clusters"] >= ALL_ALONE * runs["users"]).all()
     if detector == "occud":
@@ -69,7 +85,7 @@ def occud_beats_gcud(given: Evidence, kind: str) -> Finding:
     if problem := unmeasured(occud) or unmeasured(gcud):
         return problem
     ours, theirs = occud.iloc[:, -1], gcud.iloc[:, -1]
-    reason = fixed_by(given, "occud") or fixed_by(given, "gcud")
+    reason = fixed_by(given, "occud", kind) or fixed_by(given, "gcud", kind)
     found = exceeds(ours, theirs, f"OCCUD's final {kind} AUC less GCUD's", reason)
     return prefaced(f"OCCUD ends at {ours.mean():.3f} and GCUD at {theirs.mean():.3f}.", found)
 
@@ -84,50 +100,45 @@ def auc_rises(given: Evidence, kind: str) -> Finding:
     # The paper's first is at T / 5; how many more are taken for the curves must not matter.
     first = table_rounds(last)[0] if table_rounds(last)[0] in occud else occud.columns[0]
     measure = f"the rise in OCCUD's {kind} AUC"
-    found = exceeds(occud[last], occud[first], measure, fixed_by(given, "occud"))
+    found = exceeds(occud[last], occud[first], measure, fixed_by(given, "occud", kind))
     ends = [f"{occud[now].mean():.3f} at round {now:,}" for now in (first, last)]
     return prefaced(f"From {ends[0]} to {ends[1]}.", found)
 
 
-def auc_table(given: Evidence, kind: str) -> Finding:
+def auc_table(detector: str, given: Evidence, kind: str) -> Finding:
+    """One detector's row of Table 1."""
     if given.dataset not in given.paper.datasets:
         return Finding(NOT_APPLICABLE, "Table 1 has no row for this data set.")
-    parts, detectors = [], []
-    for detector in PAPER_DETECTORS:
-        ours, reason = aucs(given, detector, kind), fixed_by(given, detector)
-        if problem := unmeasured(ours):
-            return problem
-        reported = given.paper.auc(given.dataset, detector, ours.columns[-1])
-        if not set(reported) <= set(ours.columns):
-            return Finding(NOT_RUN, "Table 1 needs a number of checkpoints that 5 divides.")
-        for now, value in reported.items():
-            miss = Comparison(ours[now] - value, AUC_TOLERANCE, AUC_TOLERANCE, (-value, 1 - value))
-            measure = f"{label(detector)}'s AUC at round {now:,} less the reported one"
-            # The reason is about the end. An earlier checkpoint shares it if it is at chance.
-            is_fixed = now == ours.columns[-1] or abs(ours[now].mean() - 0.5) < MARGIN
-            parts.append(Part(miss, measure, "+.3f", reason if is_fixed else ""))
-            detectors.append(detector)
-    return against_table(list(zip(detectors, findings(parts), strict=True)))
+    if problem := unmeasured(ours := aucs(given, detector, kind)):
+        return problem
+    reported = given.paper.auc(given.dataset, detector, ours.columns[-1])
+    if not set(reported) <= set(ours.columns):
+        return Finding(NOT_RUN, "Table 1 needs a number of checkpoints that 5 divides.")
+    parts, reason = [], fixed_by(given, detector, kind)
+    is_throughout = (detector, kind) == ("occud", "flag") and bool(empty_flags(given))
+    for now, value in reported.items():
+        miss = Comparison(ours[now] - value, AUC_TOLERANCE, AUC_TOLERANCE, (-value, 1 - value))
+        measure = f"{label(detector)}'s AUC at round {now:,} less the reported one"
+        # Being alone is about the end. An earlier checkpoint shares it if it is at chance.
+        is_fixed = is_throughout or now == ours.columns[-1] or abs(ours[now].mean() - 0.5) < MARGIN
+        parts.append(Part(miss, measure, "+.3f", reason if is_fixed else ""))
+    return against_table(findings(parts), may_be_better=detector == "occud")
 
 
-def against_table(misses: list[tuple[str, Finding]]) -> Finding:
-    """OCCUD above the table and nowhere below it is better, whatever GCUD does."""
+def against_table(misses: list[Finding], may_be_better: bool) -> Finding:
+    """The paper's own detector may be better than its row. For the baseline that is a miss."""
     words = {REPRODUCED: "above", CONTRADICTED: "below", LEVEL: f"within {AUC_TOLERANCE}"}
-    tallies = []
-    for detector in PAPER_DETECTORS:
-        row = [words.get(one.verdict, one.verdict) for name, one in misses if name == detector]
-        counts = ", ".join(f"{row.count(word)} {word}" for word in dict.fromkeys(row))
-        tallies.append(f"{label(detector)}: {counts}.")
-    occud = [one for name, one in misses if name == "occud"]
-    if any(one.verdict == REPRODUCED for one in occud):
-        above = max(occud, key=lambda one: (one.verdict == REPRODUCED, one.effect.mean))
-        judged = [one for one in occud if one.effect.low < -AUC_TOLERANCE - ROUNDING]
+    row = [words.get(one.verdict, one.verdict) for one in misses]
+    tally = ", ".join(f"{row.count(word)} {word}" for word in dict.fromkeys(row))
+    if may_be_better and any(one.verdict == REPRODUCED for one in misses):
+        above = max(misses, key=lambda one: (one.verdict == REPRODUCED, one.effect.mean))
+        judged = [one for one in misses if one.effect.low < -AUC_TOLERANCE - ROUNDING]
         judged.append(above._replace(verdict=BETTER))
     else:
         verdicts = {REPRODUCED: CONTRADICTED, LEVEL: REPRODUCED}
-        judged = [one._replace(verdict=verdicts.get(one.verdict, one.verdict)) for _, one in misses]
+        judged = [one._replace(verdict=verdicts.get(one.verdict, one.verdict)) for one in misses]
     worst = min(judged, key=lambda one: (PRECEDENCE.index(one.verdict), -abs(one.effect.mean)))
-    return prefaced(" ".join(tallies), worst)
+    return prefaced(f"Of {len(misses)} checkpoints: {tally}.", worst)
 
 
 def corrupted_shares(given: Evidence, rule: str) -> Finding:

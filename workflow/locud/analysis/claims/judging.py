@@ -23,6 +23,7 @@ from locud.analysis.claims.verdicts import (
 from locud.analysis.folder import of_main, where
 from locud.analysis.measures.intervals import estimate, with_ends
 from locud.analysis.measures.runs import CASE
+from locud.analysis.measures.search_error import errors_on
 from locud.analysis.measures.significance import LEVEL, lead
 from locud.analysis.paper import Paper
 from locud.analysis.terms import METHOD, OTHER_PICKS
@@ -42,6 +43,7 @@ def claim_table(
     datasets: list[dict[str, Any]],
     protocols: list[str],
     paper: Paper,
+    search_errors: pd.DataFrame,
 ) -> pd.DataFrame:
     """The paper's data sets always have rows, so that a subset shows what it leaves unjudged."""
     known = {one["dataset"]: one for one in datasets}
@@ -55,7 +57,10 @@ def claim_table(
             )
             is_synthetic, shares = facts["kind"] == "synthetic", facts["label_shares"]
             given = Evidence(dataset, main[0], main[1], played, paper, is_synthetic, shares)
-            others = dict(near_best(given, found)) if protocol == "tuned" else {}
+            others = {}
+            if protocol == "tuned":
+                given = with_errors(given, search_errors)
+                others = dict(near_best(given, found))
             for name, claim in CLAIMS.items():
                 if claim.is_count and protocol != protocols[0]:
                     once = (
@@ -70,6 +75,12 @@ def claim_table(
                     place = (name, protocol, dataset, variant, one.verdict, one.measure)
                     rows[name].append((*place, *one.effect, one.evidence, one.p_value, at_best))
     return pd.DataFrame([row for some in rows.values() for row in some], columns=COLUMNS)
+
+
+def with_errors(given: Evidence, errors: pd.DataFrame) -> Evidence:
+    whole, refined = errors_on(errors, given.dataset)
+    largest = errors_on(errors, "")[0]
+    return replace(given, search_error=whole, refinement_error=refined, largest_error=largest)
 
 
 def judge(

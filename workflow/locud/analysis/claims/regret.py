@@ -30,16 +30,16 @@ def final_regrets(runs: pd.DataFrame, dataset: str) -> pd.DataFrame:
     return table.reindex(columns=PAPER_POLICIES).astype(float)
 
 
-def beats(regrets: pd.DataFrame, winner: str, loser: str, at: str = "") -> Part:
+def beats(regrets: pd.DataFrame, winner: str, loser: str, error: float, at: str = "") -> Part:
     comparison = lead(regrets[winner], regrets[loser])
     is_tie = (comparison.by_seed.abs() < ROUNDING).all()
     measure = f"{label(winner)}'s lead over {label(loser)}{at}"
-    return Part(comparison, measure, "+.1%", SAME_CHOICES if is_tie else "")
+    return Part(comparison, measure, "+.1%", SAME_CHOICES if is_tie else "", error)
 
 
 def lowest_regret(given: Evidence) -> Finding:
     regrets = final_regrets(given.runs, given.dataset)
-    return all_of([beats(regrets, METHOD, baseline) for baseline in BASELINES])
+    return all_of([beats(regrets, METHOD, baseline, given.search_error) for baseline in BASELINES])
 
 
 def sublinear(given: Evidence) -> Finding:
@@ -63,13 +63,15 @@ def pooled_worst(given: Evidence) -> Finding:
         return ONLY_SYNTHETIC
     regrets = final_regrets(given.runs, given.dataset)
     others = [policy for policy in PAPER_POLICIES if policy not in POOLED]
-    return all_of([beats(regrets, other, pooled) for pooled in POOLED for other in others])
+    pairs = [(other, pooled) for pooled in POOLED for other in others]
+    return all_of([beats(regrets, *pair, given.search_error) for pair in pairs])
 
 
 def weights_help(given: Evidence) -> Finding:
     if not given.is_synthetic:
         return ONLY_SYNTHETIC
-    part = beats(final_regrets(given.runs, given.dataset), "cw-oful-ind", "linucb-ind")
+    regrets = final_regrets(given.runs, given.dataset)
+    part = beats(regrets, "cw-oful-ind", "linucb-ind", given.search_error)
     weighted = where(given.runs, dataset=given.dataset, policy="cw-oful-ind")["weighted"]
     return all_of([part._replace(fixed_by=NO_WEIGHTS) if (weighted == "no").all() else part])
 
@@ -90,7 +92,9 @@ def amazon_smallest_lead(given: Evidence) -> Finding:
         reason = f"There is no lead on {listed(behind)} for Amazon's to fall short of."
         return Finding(NOT_APPLICABLE, f"{preface} {reason}")
     parts = [
-        Part(Comparison(one - on_amazon), f"the lead on {name} less that on amazon", "+.1%")
+        Part(
+            Comparison(one - on_amazon), f"the lead on {name} less that on amazon", "+.1%"
+        )._replace(search_error=given.largest_error)
         for name, one in leads.items()
     ]
     return prefaced(preface, all_of(parts))

@@ -45,7 +45,7 @@ class Sweep(NamedTuple):
         if len(points := self.points(given)) < 2:
             return self.unjudged(given, len(points))
         parts = [
-            beats(regrets, METHOD, other, f" at {self.symbol} = {value:,}")
+            beats(regrets, METHOD, other, given.refinement_error, f" at {self.symbol} = {value:,}")
             for value, regrets in points.items()
             for other in OTHERS
         ]
@@ -66,8 +66,9 @@ class Sweep(NamedTuple):
                 for name in OTHERS
             ),
         ]
+        errors = given.refinement_error * pd.concat([points[least], points[greatest]]).mean()
         parts = [
-            Part(Comparison(values, margins[name]), measure, "+,.0f")
+            Part(Comparison(values, margins[name]), measure, "+,.0f", search_error=errors[name])
             for measure, values, name in differences
         ]
         means = ", ".join(

@@ -46,6 +46,10 @@ class Evidence:
     paper: Paper
     is_synthetic: bool = False
     label_shares: dict[str, float] = field(default_factory=dict)
+    # Under `tuned`: the share of a regret by which another search, or refinement, may move it.
+    search_error: float = 0.0
+    refinement_error: float = 0.0
+    largest_error: float = 0.0  # Of a search on any data set
 
 
 class Finding(NamedTuple):
@@ -63,6 +67,7 @@ class Part(NamedTuple):
     measure: str
     style: str
     fixed_by: str = ""  # Why the runs could not have shown it, if they could not.
+    search_error: float = 0.0  # How far another search may move the difference.
 
 
 def findings(parts: Sequence[Part]) -> list[Finding]:
@@ -87,8 +92,22 @@ def findings(parts: Sequence[Part]) -> list[Finding]:
         elif side == LEVEL and p_value < ERROR_RATE:
             leaning = "towards" if effect.mean > 0 else "against"
             evidence += f" It leans {leaning} the paper, but is shown to lie within the margin."
+        if could_turn(side, effect, part):
+            side, error = UNCLEAR, format(part.search_error, part.style.lstrip("+"))
+            evidence = stated(part.measure, effect, part.style)
+            evidence += f" The search's own error, {error}, could turn that."
         found.append(Finding(OF_SIDE[side], evidence, part.measure, effect, p_value))
     return found
+
+
+def could_turn(side: str, effect: Estimate, part: Part) -> bool:
+    """Whether the interval, moved by the search's error, would no longer show this side."""
+    if not part.search_error or side == UNCLEAR:
+        return False
+    nearest, furthest = sorted([abs(effect.low), abs(effect.high)])
+    if side == LEVEL:
+        return furthest + part.search_error > part.comparison.margin
+    return nearest <= part.search_error
 
 
 def stated(measure: str, effect: Estimate, style: str) -> str:
