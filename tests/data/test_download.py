@@ -37,6 +37,7 @@ def digest(content):
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked[self.path] += 1
+        self.server.ranges.append((self.headers["Range"], self.headers["If-Range"]))
         first = self.server.asked[self.path] == 1
         if self.server.replies:
             reply = (
@@ -62,7 +63,7 @@ class Handler(BaseHTTPRequestHandler):
 def server():
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.url = Counter(), f"http://127.0.0.1:{server.server_port}"
-        server.replies = []
+        server.replies, server.ranges = [], []
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.shutdown()
@@ -77,7 +78,7 @@ def data_dir(tmp_path, monkeypatch):
     monkeypatch.setenv("PIP_NO_INDEX", "1")
     monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
     monkeypatch.setattr(sources, "MOVIELENS_ADDRESSES", ())
-    monkeypatch.setattr(sources, "AMAZON_ADDRESS", "absent")
+    monkeypatch.setattr(sources, "AMAZON_ADDRESSES", ())
     monkeypatch.setattr(transfer, "PAUSES", (0, 0))
     monkeypatch.setitem(downloads.CHECKSUMS, "ml-1m", digest(RATINGS))
     return tmp_path / "data"
@@ -126,12 +127,21 @@ def test_each_failure_is_listed_and_leaves_nothing(server, data_dir):
     assert_fails(settings, data_dir, "1: HTTP 404; .*1: .* was cut.*1: wrong checksum")
 
 
-def test_no_server_is_not_retried(data_dir, monkeypatch):
-    monkeypatch.setattr(transfer.time, "sleep", pytest.fail)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        source = f"http://127.0.0.1:{closed.getsockname()[1]}/x"
-        assert_fails({"kind": "yelp", "source": source}, data_dir, "127.0.0.1: no connection")
+def test_a_failed_connection_is_tried_again(data_dir, monkeypatch):
+    with HTTPServer(("127.0.0.1", 0), Handler, bind_and_activate=False) as late:
+        late.server_bind()
+        late.asked, late.replies, late.ranges, late.timeout = Counter(), [], [], 10
+        settings = {"kind": "movielens", "source": f"http://127.0.0.1:{late.server_port}/x"}
+        monkeypatch.setattr(transfer.time, "sleep", (slept := []).append)
+        assert_fails(settings, data_dir, "127.0.0.1: no connection")
+        assert len(slept) == 2
+
+        def start(seconds):
+            late.server_activate()
+            threading.Thread(target=late.handle_request).start()
+
+        monkeypatch.setattr(transfer.time, "sleep", start)
+        assert_downloads(settings, data_dir)
 
 
 def test_a_silent_server_is_given_up(data_dir, monkeypatch):
@@ -256,6 +266,67 @@ def test_what_cannot_be_verified_gets_a_warning(
     assert ("cannot be verified" in capsys.readouterr().err) == warns
 
 
+TAG, DATE = 'ETag: "one"', "Last-Modified: Thu, 05 Nov 2020 16:13:16 GMT"
+NEWER = RATINGS.replace(b"1", b"7")
+
+
+def start_of(body, size, *headers):
+    return reply(body, *headers)[: size - len(body)]
+
+
+def rest_of(body, start, *headers):
+    span = f"Content-Range: bytes {start}-{len(body) - 1}/{len(body)}"
+    return reply(body[start:], span, *headers, status=206)
+
+
+@pytest.mark.parametrize("version", [TAG, DATE])
+def test_a_cut_transfer_goes_on_for_as_long_as_it_gains(server, data_dir, version):
+    starts = range(5, len(RATINGS), 5)
+    server.replies = [start_of(RATINGS, 5, version), reply(status=503)]
+    server.replies += [rest_of(RATINGS, n, version)[: n + 5 - len(RATINGS)] for n in starts[:-1]]
+    server.replies.append(rest_of(RATINGS, starts[-1], version))
+    assert_downloads(served(server, "x", kind="ratings"), data_dir)
+    assert server.ranges[2:] == [(f"bytes={n}-", version.partition(": ")[2]) for n in starts]
+
+
+def test_a_server_may_give_the_rest_in_parts(server, data_dir):
+    middle = reply(RATINGS[5:9], f"Content-Range: bytes 5-8/{len(RATINGS)}", TAG, status=206)
+    server.replies = [start_of(RATINGS, 5, TAG), middle, rest_of(RATINGS, 9, TAG)]
+    assert_downloads(served(server, "x", kind="ratings"), data_dir)
+
+
+NOT_THE_REST = {
+    "the whole of a newer file": reply(NEWER, 'ETag: "two"'),
+    "another version": rest_of(NEWER, 12, 'ETag: "two"'),
+    "no version": rest_of(NEWER, 12),
+    "another length": rest_of(NEWER * 2, 12, TAG),
+    "another start": rest_of(NEWER, 6, TAG),
+    "no range": reply(NEWER[12:], TAG, status=206),
+    "encoded": rest_of(NEWER, 12, TAG, "Content-Encoding: gzip"),
+    "out of range": reply(status=416),
+}
+
+
+@pytest.mark.parametrize("case", NOT_THE_REST)
+def test_parts_of_two_files_are_never_joined(server, data_dir, case):
+    server.replies = [start_of(RATINGS, 12, TAG), NOT_THE_REST[case], reply(NEWER)]
+    assert_downloads(served(server, "x", kind="ratings"), data_dir, NEWER)
+    assert [span for span, _ in server.ranges if span] == ["bytes=12-"]
+
+
+@pytest.mark.parametrize("headers", [(), ('ETag: W/"one"', DATE), (TAG, "Content-Encoding: gzip")])
+def test_a_file_that_cannot_be_known_again_starts_from_nothing(server, data_dir, headers):
+    server.replies = [start_of(RATINGS, 12, *headers), reply(RATINGS)]
+    assert_downloads(served(server, "x"), data_dir)
+    assert server.ranges == [(None, None)] * 2
+
+
+def test_a_transfer_that_gains_nothing_is_given_up(server, data_dir):
+    server.replies = [start_of(RATINGS, 12, TAG)]
+    assert_fails(served(server, "x"), data_dir, "was cut")
+    assert len(server.ranges) == 3
+
+
 def test_a_part_of_a_file_is_not_kept(server, data_dir):
     server.replies = [reply(RATINGS[:12], status=206)]
     assert_fails(served(server, "x", kind="ratings"), data_dir, "HTTP 206")
@@ -274,7 +345,9 @@ def test_yelp_is_checked_unpacked_and_may_be_a_path(server, data_dir, monkeypatc
 
 def test_amazon_is_checked_by_its_counts(server, data_dir, monkeypatch):
     monkeypatch.setattr(downloads, "AMAZON_COUNTS", (3, 2, 2))
-    monkeypatch.setattr(sources, "AMAZON_ADDRESS", f"{server.url}/gz")
+    monkeypatch.setattr(
+        sources, "AMAZON_ADDRESSES", (server.url + "/absent/{}", f"{server.url}/gz")
+    )
     assert_fails(served(server, "other", "html", kind="amazon"), data_dir, r"\(6, 2, 2\).*HTML")
     assert_downloads({"kind": "amazon"}, data_dir, PAGES["/gz"])
 

@@ -11,7 +11,7 @@ import yaml
 
 from locud import LocudError, read_ratings
 from locud.data.reading.identity import fingerprint
-from locud.data.reading.ratings import read_table
+from locud.data.reading.ratings import read_data_set
 
 INPUTS = Path(__file__).parent / "inputs"
 FIRST_THREE = {"user": 1, "item": 2, "rating": 3}
@@ -226,7 +226,7 @@ def test_wrong_settings_are_named(write, options, cause):
 
 def test_the_fingerprint_follows_the_ratings_alone(write):
     def of(content, **options):
-        return fingerprint(read_table(write(content), **options))
+        return fingerprint(read_data_set(write(content), options))
 
     lines = text("{u},{i},{r}").splitlines(keepends=True)
     same = {of(READ[form]) for form in ("u.data", "FilmTrust", "Goodbooks", "MatrixMarket")}
@@ -238,13 +238,13 @@ def test_the_fingerprint_follows_the_ratings_alone(write):
 
 def test_times_come_only_when_asked_for(write):
     def times(content):
-        assert "time" not in read_table(write(content)).columns
-        return read_table(write(content), time=True).times().tolist()
+        assert "time" not in read_data_set(write(content), {}).columns
+        return read_data_set(write(content), {}, time=True).times().tolist()
 
     assert times("1\t2\t5.0\t-1\t1970-01-03\n2\t2\t5.0\t1\t1970-01-02\n") == [172_800, 86_400]
     assert times("1::2::5::978300760\n") == [978_300_760]
     assert times("user,item,stars,reviewTime,unixReviewTime\na,b,5,02 28 2014,7\n") == [7]
-    with pytest.raises(LocudError, match="line 2: the time '01/02/2014'"):
+    with pytest.raises(LocudError, match="line 2: the date '01/02/2014'"):
         times("user,item,stars,date\na,b,5,01/02/2014\n")
     with pytest.raises(LocudError, match="no column of dates"):
         times("a,b,5\n")

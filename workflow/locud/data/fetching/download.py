@@ -27,11 +27,10 @@ from locud.data.fetching.sources import (
 )
 from locud.data.fetching.transfer import fetch_with_retries
 from locud.data.reading.archives import check_size, chunks, packing
-from locud.data.reading.columns import checked
 from locud.data.reading.decoding import find_encoding
 from locud.data.reading.frames import is_parquet
 from locud.data.reading.layout import find_layout
-from locud.data.reading.ratings import read_data_set, read_table
+from locud.data.reading.ratings import read_data_set, wanted_by
 from locud.errors import LocudError
 from locud.storage.files import atomic, sha256
 
@@ -125,7 +124,7 @@ def verify(file: Path, settings: Settings) -> bool:
         if expected != found and expected != content_sha256(file):
             raise LocudError(f"wrong checksum (sha256 {found}, expected {expected})")
     elif edition(settings) == "amazon":
-        table = read_table(file)
+        table = read_data_set(file, {})
         counts = len(table.lines), *(len(table.columns[role].values) for role in ("user", "item"))
         if counts != AMAZON_COUNTS:
             raise LocudError(f"it has {counts} ratings, users and items, not {AMAZON_COUNTS}")
@@ -133,8 +132,7 @@ def verify(file: Path, settings: Settings) -> bool:
         read_data_set(file, settings)
     else:
         # With nothing to compare it with, it must at least unpack and look like ratings.
-        rated = not settings.get("implicit") or settings.get("unrated") is not None
-        find_layout(file, find_encoding(file), checked(settings.get("columns"), None, rated))
+        find_layout(file, find_encoding(file), wanted_by({**settings, "labels": None}))
         return bool(packing(file))
     return True
 

@@ -1,9 +1,8 @@
-"""Which column holds what, and what counts as a number or a date."""
+"""Which column holds what, and what counts as a number."""
 
 import math
 import re
-from collections.abc import Mapping
-from datetime import UTC, datetime
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from locud.errors import LocudError, unknown
@@ -38,34 +37,28 @@ TIME_NAMES = (
 )
 LABEL_NAMES = ("label", "labels", "corrupted", "filtered", "fraud", "spam", "helpful")
 NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
-YEAR_FIRST = re.compile(r"([0-9]{4})[-/]([0-9]{1,2})[-/]([0-9]{1,2})(.*?)( UTC)?")
 GAPS = {"", "?", "-", "na", "n/a", "nan", "none", "null", "\\n"}
-IF_IMPLICIT = "If there are no ratings, `implicit: true` counts every row as a 1."
+TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+IF_IMPLICIT = "If every row is itself a click or a purchase, `implicit: true` counts each as a 1."
 
 
 class Wanted(NamedTuple):
-    """The columns that the caller gives, the roles that must be found, and whether a time may."""
+    """The columns that the caller gives, the roles that must be found, and whether a time may.
+
+    `header` and `quotes` are None if the content is to decide.
+    """
 
     given: Given
     roles: tuple[str, ...] = ROLES
     time: bool = False
+    header: bool | None = None
+    quotes: bool | None = None
 
 
 def number(text: str) -> float | None:
     text = text.strip().replace("\N{MINUS SIGN}", "-")
     value = float(text.replace(",", ".")) if NUMBER.fullmatch(text) else math.inf
     return value if abs(value) < 1e150 else None
-
-
-def moment(text: str) -> float | None:
-    """The Unix time of a date that starts with its year. Any other order is ambiguous."""
-    if not (parts := YEAR_FIRST.fullmatch(text.strip())):
-        return None
-    try:
-        when = datetime.fromisoformat(f"{parts[1]}-{parts[2]:0>2}-{parts[3]:0>2}{parts[4]}")
-    except ValueError:
-        return None
-    return when.replace(tzinfo=when.tzinfo or UTC).timestamp()
 
 
 def is_gap(text: str) -> bool:
@@ -77,20 +70,20 @@ def plain(name: str) -> str:
     return re.sub(r":(token|float)\s*$|[\W_]", "", name.casefold())
 
 
-def checked(
-    columns: Given | None, labels: str | int | None, rated: bool = True, time: bool = False
-) -> Wanted:
+def checked(columns: Given | None, labels: str | int | None, rated: bool, time: bool) -> Wanted:
     if columns is not None and not isinstance(columns, Mapping):
         raise LocudError(f"columns must map user, item or rating to a column, not be {columns!r}.")
     for role in columns or {}:
-        if role not in ROLES:
-            raise unknown("key of columns", role, ROLES)
+        if role not in (*ROLES, "time"):
+            raise unknown("key of columns", role, (*ROLES, "time"))
     given = {**(columns or {}), **({} if labels is None else {"label": labels})}
     for role, column in given.items():
         if not (isinstance(column, str) or (type(column) is int and column >= 1)):
             raise LocudError(
                 f"The {role} column must be a name or a position from 1, not {column!r}."
             )
+    if not time:
+        given.pop("time", None)
     return Wanted(given, ROLES if rated or "rating" in given else ROLES[:2], time)
 
 
@@ -104,15 +97,20 @@ def named(header: list[str], role: str, wanted: Wanted) -> list[int]:
     return next(filter(None, fits), [])
 
 
-def header_positions(header: list[str], wanted: Wanted) -> dict[str, int]:
-    positions = {}
+def header_positions(
+    header: list[str], wanted: Wanted, cells: Callable[[int], list[str]]
+) -> dict[str, int]:
+    """`cells` gives a column's first values."""
+    positions: dict[str, int] = {}
     for role in dict.fromkeys([*wanted.roles, *wanted.given]):
         given = wanted.given.get(role)
         found = [given - 1] if isinstance(given, int) else named(header, role, wanted)
         setting = "labels: NAME" if role == "label" else f"columns: {{{role}: NAME}}"
         if not found:
             asked = f" named {given!r}" if given else ""
-            more = f" {IF_IMPLICIT}" if role == "rating" and not given else ""
+            more = f" {instead_of_ratings(header, positions, cells)}" * (
+                role == "rating" and not given
+            )
             raise LocudError(
                 f"there is no {role} column{asked} among {listed(header)}. "
                 f"Name it with `{setting}`.{more}"
@@ -129,8 +127,35 @@ def header_positions(header: list[str], wanted: Wanted) -> dict[str, int]:
             if name in LABEL_NAMES:
                 positions.setdefault(name, position)
     if wanted.time and (times := [(TIME_NAMES.index(n), i) for i, n in spare if n in TIME_NAMES]):
-        positions["time"] = min(times)[1]
+        positions.setdefault("time", min(times)[1])
     return distinct(positions, len(header))
+
+
+def instead_of_ratings(
+    header: list[str], taken: dict[str, int], cells: Callable[[int], list[str]]
+) -> str:
+    """`implicit` would count a row that says "no click" as a click."""
+    spare = [i for i, name in enumerate(header) if i not in taken.values() and name.strip()]
+    spare = [i for i in spare if plain(header[i]) not in TIME_NAMES]
+    offers = [header[i].strip() for i in spare if says_yes_or_no(cells(i))]
+    if not offers:
+        return IF_IMPLICIT
+    name = min(offers, key=lambda name: plain(name) in LABEL_NAMES)
+    shown = name if re.fullmatch(r"[^\W\d][\w -]*", name) else repr(name)
+    return (
+        f"If {name!r} says whether the user took the item, set `columns: {{rating: {shown}}}` "
+        "with `threshold: 0`."
+    )
+
+
+def says_yes_or_no(cells: list[str]) -> bool:
+    """Flags, or counts of which some are 0."""
+    texts = [cell.strip().casefold() for cell in cells if not is_gap(cell)]
+    values = [TRUTHS.get(text, number(text)) for text in texts]
+    if not values or any(value is None or value % 1 for value in values):
+        return False
+    is_index = len(values) > 2 and values == list(range(len(values)))
+    return set(values) <= {-1, 0, 1} or (0 in values and not is_index)
 
 
 def bare_positions(width: int, wanted: Wanted) -> dict[str, int]:

@@ -12,6 +12,7 @@ from locud.data.reading.columns import Wanted, header_positions, origins
 from locud.data.reading.decoding import BYTES_PER_RATING
 from locud.data.reading.guess import guess_positions
 from locud.data.reading.layout import SAMPLE_LINES
+from locud.data.reading.strays import check_first_row
 from locud.data.reading.table import Column, Table, tidy
 from locud.errors import LocudError
 from locud.kernels.memory import require_memory
@@ -65,13 +66,19 @@ def typed_table(
         raise LocudError(f"{source} holds no ratings.")
     numbered = names == list(map(str, range(len(names))))
     has_header = not numbered or any(isinstance(given, str) for given in wanted.given.values())
+
+    def start(position: int) -> list[str]:
+        values, codes = as_column(column(position).iloc[:SAMPLE_LINES])
+        return [values[code] for code in codes]
+
     try:
         if has_header:
-            positions = header_positions(names, wanted)
+            positions = header_positions(names, wanted, start)
+        elif wanted.header:
+            raise LocudError("`header` is for text files. Give the columns their names.")
         else:
-            starts = [as_column(column(i).iloc[:SAMPLE_LINES]) for i in range(len(names))]
-            rows = zip(*([values[code] for code in codes] for values, codes in starts), strict=True)
-            positions = guess_positions(list(map(list, rows)), wanted)
+            rows = list(map(list, zip(*map(start, range(len(names))), strict=True)))
+            positions = guess_positions(rows, wanted)
     except LocudError as error:
         raise LocudError(f"{source}: {error}") from None
     columns = {role: as_column(column(position)) for role, position in positions.items()}
@@ -80,6 +87,7 @@ def typed_table(
     if not has_header:
         check_size_line(table, None, guessed=True)
         check_guess(table, wanted)
+        check_first_row(table, rows[0], wanted)
     return table
 
 

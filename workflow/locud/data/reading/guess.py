@@ -11,9 +11,9 @@ from locud.data.reading.columns import (
     bare_positions,
     is_gap,
     listed,
-    moment,
     number,
 )
+from locud.data.reading.dates import readings
 from locud.errors import LocudError
 
 Cells = list[str]
@@ -67,7 +67,8 @@ def guess_positions(rows: list[Cells], wanted: Wanted, indexed: bool = False) ->
         raise LocudError(doubt.message(rows[0], wanted))
     spare = [i for i in range(len(columns)) if i not in positions.values()]
     if wanted.time and (times := [i for i in spare if is_time(columns[i])]):
-        positions["time"] = times[0]
+        # A large number may be an id.
+        positions.setdefault("time", min(times, key=lambda i: not is_dated(columns[i])))
     return positions
 
 
@@ -141,7 +142,12 @@ def is_flag(cells: Cells) -> bool:
 
 
 def is_time(cells: Cells) -> bool:
-    return all(moment(cell) or (number(cell) or 0) >= EARLIEST_UNIX_TIME for cell in cells)
+    return is_dated(cells) or all((number(cell) or 0) >= EARLIEST_UNIX_TIME for cell in cells)
+
+
+def is_dated(cells: Cells) -> bool:
+    """A short number may be a date, but may as well be an id."""
+    return all(len(cell) >= (7 if cell.isdecimal() else 6) and readings(cell) for cell in cells)
 
 
 def follows(cells: Cells, ids: Cells) -> bool:

@@ -20,7 +20,7 @@ Use = Literal["features", "stars", "log"]
 
 def identify(path: Path, settings: Mapping[str, Any], use: Use) -> dict[str, str]:
     """The ratings' `fingerprint`, and a hash of all the `content` that the use depends on."""
-    table = read_data_set(path, settings, time=use == "log")
+    table = read_data_set(Path(path), settings, time=use == "log")
     ratings = fingerprint(table)
     return {"fingerprint": ratings, "content": content(table, ratings, settings, use)}
 

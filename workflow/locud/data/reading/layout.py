@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
+from dataclasses import replace
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,8 +22,17 @@ from locud.data.reading.columns import (
     origins,
 )
 from locud.data.reading.decoding import error_at, open_text
-from locud.data.reading.guess import MATRIX, counts_rows, guess_positions, is_matrix, setting
-from locud.data.reading.records import TABS, Delimited, JsonLines, is_blank, json_objects, split
+from locud.data.reading.guess import MATRIX, guess_positions, is_matrix, setting
+from locud.data.reading.headers import DIGIT, MARK, SPACED, check_comment, commented_header, widened
+from locud.data.reading.records import (
+    TABS,
+    Delimited,
+    JsonLines,
+    as_text,
+    is_blank,
+    json_objects,
+    split,
+)
 from locud.errors import LocudError
 
 SAMPLE_LINES = 200
@@ -48,7 +58,7 @@ NOT_RATINGS = {
     ),
     r"(\w+/\w+: .*\n){2}": f"this is the SNAP form, with a block of lines per review. {ONE_A_LINE}",
 }
-DIGIT = re.compile(r"[0-9]")
+INDEX_NAME = re.compile(r"#[,;|\t]")
 MATRIX_MARKET = re.compile(r"%+MatrixMarket\b(.*)", re.IGNORECASE)
 
 
@@ -70,15 +80,27 @@ def find_layout(path: Path, encoding: str, wanted: Wanted) -> Delimited | JsonLi
             raise error_at(path, start[0] + 1, f"{cause}.")
     if banner := MATRIX_MARKET.match(opening):
         with at_line(path, start[0] + 1):
-            return matrix_market(banner[1].lower().split(), sample(lines, " "), wanted)
+            return matrix_market(banner[1].lower().split(), sample(lines, " ", False), wanted)
     objects = [bool(re.match(r"\s*\{\s*[\"'}]", line)) for line in lines if line.strip()]
     if objects[0] or 2 * sum(objects) > len(objects):
-        keys = list({key: None for _, entry in json_objects(path, lines) for key in entry})
+        entries = [entry for _, entry in json_objects(path, lines)]
+        keys = list({key: None for entry in entries for key in entry})
         with at_line(path, start[0] + 1):
-            found = header_positions(keys, wanted)
+            found = header_positions(
+                keys, wanted, lambda i: [as_text(e.get(keys[i])) for e in entries]
+            )
         return JsonLines({role: keys[i] for role, i in found.items()}, origins(found, keys))
+    layout = delimited(path, lines, wanted)
+    first = next((line for line in lines[layout.skip :] if line.strip()), "")
+    padded = first.partition(layout.separator)[2].startswith(" ")
+    return replace(layout, quotes=wanted.quotes, padded=padded)
 
-    samples = {separator: sample(lines, separator) for separator in SEPARATORS}
+
+def delimited(path: Path, lines: list[str], wanted: Wanted) -> Delimited:
+    comments = leading_comments(lines, wanted)
+    start = max(comments, default=0)
+    lines = ["\n"] * start + lines[start:]
+    samples = {separator: sample(lines, separator, wanted.quotes) for separator in SEPARATORS}
     if not all(samples.values()):
         raise LocudError(f"{path} holds no ratings.")
     headers = {separator: best_header(rows, wanted) for separator, rows in samples.items()}
@@ -91,10 +113,48 @@ def find_layout(path: Path, encoding: str, wanted: Wanted) -> Delimited | JsonLi
         separator = max(candidates, key=lambda separator: fit(samples[separator], wanted))
     rows = samples[separator]
     if separator == "\t" and is_aligned(rows[index:] if names else rows, bool(names), wanted):
-        separator, rows = TABS, sample(lines, TABS)
+        separator, rows = TABS, sample(lines, TABS, wanted.quotes)
     if names:
         return with_header(path, separator, rows, index, wanted)
-    return without_header(path, separator, rows, wanted)
+    width = usual_width(rows)
+    for line, comment in reversed(comments.items()):
+        if wanted.header is not False and (
+            found := commented_header(comment, separator, width, wanted)
+        ):
+            return with_header(path, separator, [Row(line, start, found), *rows], 0, wanted)
+    if wanted.header and comments and any(has_number(rows[0], i) for i in range(width)):
+        wanted = wanted._replace(header=None)  # The header is one of the comments.
+    layout = without_header(path, separator, rows, wanted)
+    for line, comment in comments.items() if layout.guessed and wanted.header is not False else ():
+        with at_line(path, line):
+            check_comment(comment, separator, width, wanted)
+    return layout
+
+
+def leading_comments(lines: list[str], wanted: Wanted) -> dict[int, str]:
+    """By line number. An id may start with a comment's mark, and so may the name of an index."""
+    filled = [(line, text) for line, text in enumerate(lines, 1) if text.strip()]
+    leading = [text for _, text in takewhile(lambda entry: MARK.match(entry[1]), filled)]
+    later = [text for _, text in filled[len(leading) :] if text not in leading]
+    are_ids = not later or any(MARK.match(text) and not SPACED.match(text) for text in later)
+    comments = {}
+    for line, text in filled[: len(leading)]:
+        if INDEX_NAME.match(text) and text.count(text[1]) == filled[-1][1].count(text[1]):
+            break
+        if not SPACED.match(text):
+            is_rated = any(number(cell) is not None for cell in re.split(r"::|[\s,;|]", text))
+            is_row = any(
+                separator in text and text.count(separator) == filled[-1][1].count(separator)
+                for separator in SEPARATORS
+            )
+            if is_row and (is_rated or are_ids or wanted.header is False):
+                break
+        comments[line] = text
+    return comments
+
+
+def usual_width(rows: list[Row]) -> int:
+    return Counter(len(row.fields) for row in rows).most_common(1)[0][0]
 
 
 def matrix_market(banner: list[str], rows: list[Row], wanted: Wanted) -> Delimited:
@@ -143,12 +203,19 @@ def at_line(path: Path, line: int) -> Iterator[None]:
         raise error_at(path, line, str(error)) from None
 
 
-def sample(lines: list[str], separator: str) -> list[Row]:
-    reader, rows, line = split(lines, separator, strict=False), [], 1
+def sample(lines: list[str], separator: str, quotes: bool | None) -> list[Row]:
+    reader, rows, line = split(lines, separator, quotes, strict=False), [], 1
     with suppress(csv.Error):
         for fields in reader:
-            if not is_blank(fields):
-                rows.append(Row(line, reader.line_num, fields))
+            found = [Row(line, reader.line_num, fields)]
+            # A stray quote must not hide the rows below it from the guess.
+            if quotes is None and reader.line_num > line:
+                apart = sample(
+                    ["\n"] * (line - 1) + lines[line - 1 : reader.line_num], separator, False
+                )
+                widths = {len(row.fields) for row in apart}
+                found = apart if len(widths) == 1 and min(widths) > 1 else found
+            rows += [row for row in found if not is_blank(row.fields)]
             line = reader.line_num + 1
     return rows
 
@@ -167,6 +234,8 @@ def best_header(rows: list[Row], wanted: Wanted) -> tuple[int, int]:
             return 0
         return count
 
+    if wanted.header is False:
+        return 0, 0
     index = max(range(len(rows)), key=names)
     return names(index), index
 
@@ -189,18 +258,15 @@ def with_header(
 ) -> Delimited:
     header, below = rows[index], rows[index + 1 :]
     names = list(header.fields)
-    if separator == " " and names[0] in ("#", "%"):
-        names.pop(0)
     while is_blank(names[-1:]) and any(len(row.fields) < len(names) for row in below):
         names.pop()
-    # R and pandas' to_string give the index no name. With commas, the extra field may be decimals.
-    one_more = all(len(row.fields) == len(names) + 1 and row.fields[-1] for row in below)
-    if separator != "," and below and one_more and counts_rows([r.fields[0] for r in below]):
-        names.insert(0, "")
     with at_line(path, header.line):
+        names = widened(names, [row.fields for row in below], separator, wanted)
         if not any(named(names, role, wanted) for role in ROLES[1:]):
             check_no_matrix(below, len(names), wanted)
-        columns = header_positions(names, wanted)
+        columns = header_positions(
+            names, wanted, lambda i: [r.fields[i] for r in below if i < len(r.fields)]
+        )
     for row in rows[:index]:
         rated = has_number(row, columns["rating"]) if "rating" in columns else all(row.fields)
         if len(row.fields) == len(names) and rated:
@@ -217,9 +283,7 @@ def check_no_matrix(rows: list[Row], width: int, wanted: Wanted) -> None:
 
 def without_header(path: Path, separator: str, rows: list[Row], wanted: Wanted) -> Delimited:
     """No row names a column. The first may still be a header, of other names or of numbers."""
-    while len(rows) > 1 and is_comment(rows[0]):
-        rows = rows[1:]
-    width = Counter(len(row.fields) for row in rows).most_common(1)[0][0]
+    width = usual_width(rows)
     full = [row for row in rows if len(row.fields) == width]
     first, cells = full[0], [row.fields for row in full]
     if width > 2 and is_blank(rows[0].fields[1:]):
@@ -228,13 +292,14 @@ def without_header(path: Path, separator: str, rows: list[Row], wanted: Wanted) 
         if 2 * len(full) <= len(rows) and len({len(row.fields) for row in rows}) > 2:
             raise LocudError(f"the lines differ in length, like lists of items. {ONE_A_LINE}.")
         positions = bare_positions(width, wanted)
-        if first is rows[0] and is_numbered_header(cells):
+        if wanted.header is not False and first is rows[0] and is_numbered_header(cells, wanted):
             found = guess_positions(cells[1:], wanted, indexed=not cells[0][0].strip())
             return Delimited(separator, first.last_line, width, found, origins(found), guessed=True)
-        if not is_other_header(full, positions):
+        if not (is_other_header(full, positions) if wanted.header is None else wanted.header):
             found = guess_positions(cells, wanted)
+            skip = rows[0].line - 1
             return Delimited(
-                separator, rows[0].line - 1, width, found, origins(found), guessed=True
+                separator, skip, width, found, origins(found), guessed=True, first=cells[0]
             )
         if not {"user", "item"} <= wanted.given.keys():
             check_no_matrix(full[1:], width, wanted)
@@ -264,13 +329,13 @@ def is_other_header(rows: list[Row], positions: dict[str, int]) -> bool:
     return digits_below and not DIGIT.search("".join(first.fields))
 
 
-def is_numbered_header(rows: list[list[str]]) -> bool:
+def is_numbered_header(rows: list[list[str]], wanted: Wanted) -> bool:
     """pandas calls unnamed columns 0, 1, 2, which may also be user 0's rating of item 1."""
     first = [cell.strip() for cell in rows[0]]
     names = first if first[0] else first[1:]
     if len(rows) < 2 or len(names) < 2 or names != list(map(str, range(len(names)))):
         return False
-    if not first[0] or len(first) > 3:
+    if wanted.header or not first[0] or len(first) > 3:
         return True
     if any(
         not any(cell.strip().isdecimal() for cell in cells) for cells in zip(*rows[1:], strict=True)
@@ -279,13 +344,6 @@ def is_numbered_header(rows: list[list[str]]) -> bool:
     if rows[1][0].strip() == "0" and (number(rows[1][1]) or 0) > 1:
         return False
     raise LocudError(
-        "this may be a rating, or the column numbers that pandas writes. Replace it with the "
-        "header user,item,rating, or if it is a rating put that header above it."
+        "this may be a rating, or the column numbers that pandas writes. Set `header: true` "
+        "to skip it, or `header: false` if it is a rating."
     )
-
-
-def is_comment(row: Row) -> bool:
-    """A line that starts with # or %, unless it is a rating by a user such as #12."""
-    numeric = any(number(field) is not None for field in row.fields)
-    spaced = re.match(r"[#%]+(\s|$)", row.fields[0])
-    return row.fields[0].startswith(("#", "%")) and bool(spaced or not numeric)

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locud.data.reading.columns import moment, number
+from locud.data.reading.columns import TRUTHS, is_gap, number
+from locud.data.reading.dates import time_reader
 from locud.data.reading.records import Record
 from locud.errors import LocudError
 
@@ -45,6 +46,7 @@ class Table:
     unit: str = "line"
     unrated_rows: int = 0
     encoding: str | None = None
+    date_order: str | None = None
 
     def error_at(self, row: int, cause: str) -> LocudError:
         return LocudError(f"{self.path}, {self.unit} {self.lines[row]}: {cause}")
@@ -70,11 +72,13 @@ class Table:
         return np.array(parsed)[codes]
 
     def ratings(self) -> np.ndarray:
-        plain = [value for value in self.columns["rating"].values if not GROUPED.fullmatch(value)]
+        values = self.columns["rating"].values
+        are_truths = all(value.casefold() in TRUTHS or is_gap(value) for value in values)
+        plain = [value for value in values if not GROUPED.fullmatch(value)]
         decimal_comma = any("," in value for value in plain)
 
         def rating(text: str) -> float:
-            if (value := number(text)) is None:
+            if (value := TRUTHS.get(text.casefold()) if are_truths else number(text)) is None:
                 raise LocudError(
                     f"the rating {text[:40]!r} is not a number." if text else "the rating is empty."
                 )
@@ -91,18 +95,10 @@ class Table:
         """A number per row that grows with its date. The table must be read with `time=True`."""
         if "time" not in self.columns:
             raise LocudError(
-                f"{self.path} has no column of dates or times. Name it `timestamp`, `time` or "
-                "`date` in the header."
+                f"{self.path} has no column of dates or times. Give its name or position with "
+                "`columns: {time: ...}`."
             )
-
-        def time(text: str) -> float:
-            if (value := number(text)) is None and (value := moment(text)) is None:
-                raise LocudError(
-                    f"the time {text[:40]!r} is neither a number nor a date like 2014-11-16."
-                )
-            return value
-
-        return self.parse("time", time)
+        return self.parse("time", time_reader(self.columns["time"].values, self.date_order))
 
 
 def collect(path: Path, origins: dict[str, str], records: Iterator[Record]) -> Table:
