@@ -106,6 +106,8 @@ def test_other_numbers_are_ordered_as_numbers(times, texts):
         (["25102020", "26102020", "0"], {}, "line 4: the time '0' is not a date"),
         (["2020-11-05", "44140"], {}, "line 3: the time '44140' is not a date"),
         (["2020-11-05", ""], {}, "line 3: the time is empty"),
+        (["2020115", "20201025", "202062"], {}, "parts cannot be told apart"),
+        ([f"{n}10200710" for n in range(11, 25)], {}, "parts cannot be told apart"),
         (["11.2020", "01.2021"], {}, "a month and a year"),
         (["999", "1,234"], {}, "line 3: .* decimals or thousands"),
         (["1.60459E+12"], {}, "rounded by a spreadsheet"),
@@ -119,6 +121,12 @@ def test_other_numbers_are_ordered_as_numbers(times, texts):
 def test_a_doubtful_time_is_refused(times, texts, settings, cause):
     with pytest.raises(LocudError, match=cause):
         times(texts, **settings)
+
+
+def test_a_time_of_day_may_have_its_own_column(times):
+    header = "user\titem\trating\tdate\ttime\n"
+    assert times(["1970-01-02\t1:00 PM", "1970-01-02\t00:01"], header) == [133_200, 86_460]
+    assert times(["1970-01-02 00:01\t00:01"], header) == [86_460]
 
 
 def test_the_time_column_may_be_named(times):

@@ -68,6 +68,9 @@ def test_a_header_in_a_comment_is_used(rows_in, comment, separator):
         "#artículo;cliente;nota",
         "% 商品,用户,评分",
         "# item kunde rating",
+        "# column 1: item\n# column 2: user\n# column 3: rating",
+        "# ArtikelNr kunde Note",
+        "# Spalten: Artikel, Kunde",
     ],
 )
 def test_a_comment_that_may_name_the_columns_is_not_ignored(rows_in, comment):
@@ -146,6 +149,7 @@ def test_the_header_setting_settles_a_doubt(rows_in):
         ("user_id,item_id\n", "#user_id,item_id"),
         ("user_id,item_id\n", "# part 2, March"),
         ("user_id,item_id\n", "---,---"),
+        ("user_id,item_id\n", "V1,V2"),
         ("", "Kunde,Artikel"),
     ],
 )
@@ -153,6 +157,15 @@ def test_a_header_among_clicks_is_refused(rows_in, header, stray, far):
     clicks = "".join(f"{n},{700 + n}\n" for n in range(far))
     with pytest.raises(LocudError, match=rf"line {far + 1 + bool(header)}: this looks like a"):
         rows_in(f"{header}{clicks}{stray}\n3,701\n", implicit=True)
+
+
+def test_users_who_count_up_under_a_short_header_are_no_index(rows_in):
+    assert rows_in("user item rating\n1 7 4 978300760\n2 8 3 978300761\n") == ["1 7 4", "2 8 3"]
+
+
+def test_an_index_is_still_one_before_large_ids_and_counts(rows_in):
+    lines = "user item rating\n0 76561197960 7 4000\n1 76561197961 8 3\n"
+    assert rows_in(lines) == ["76561197960 7 4000", "76561197961 8 3"]
 
 
 def test_a_header_among_words_is_known_by_its_names(rows_in):
@@ -182,7 +195,8 @@ def test_a_short_header_names_the_first_columns(rows_in, header, row):
         ("user,item,rating\n1,7,3,5\n1,8,4,0\n", False, "decimal comma"),
         ("user,item,rating,time\n1,7,3,5,9783\n1,8,4,0,9784\n", False, "decimal comma"),
         ('"user" "item" "rating"\n"17" 1 7 4\n"3" 1 8 2\n', False, "may be an index"),
-        ("user,item\nSmith,Ann,701\nSmith,Bob,702\n", True, "may have been split"),
+        ("user item\n0 1 7\n0 2 8\n", True, "may be an index"),
+        ("user,item\nLee,Al,2020-11-05\nLee,Bo,2020-11-06\n", True, "may have been split"),
     ],
 )
 def test_a_short_header_is_refused_if_the_fields_may_be_shifted(rows_in, lines, implicit, doubt):

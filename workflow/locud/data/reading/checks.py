@@ -12,6 +12,7 @@ from locud.errors import LocudError
 # A spreadsheet shows a number of twelve digits or more like this, and saves what it shows.
 ROUNDED_ID = re.compile(r"[1-9][.,][0-9]{1,5}E\+(1[1-9]|2[0-9])")
 HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")  # JSON can spell one, and UTF-8 cannot.
+TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "итого", "合计"}
 # The Netflix Prize, movies first, has 27 users a movie and a median of 561 ratings.
 SWAPPED_RATIO, SWAPPED_ACTIVITY, SWAPPED_USERS = 20, 200, 50
 
@@ -36,7 +37,7 @@ def check_ids(table: Table, role: str) -> None:
 
 def check_no_total(table: Table) -> None:
     users, codes = table.columns["user"]
-    if users[codes[-1]].casefold() in ("total", "grand total") and codes[-1] not in codes[:-1]:
+    if users[codes[-1]].casefold() in TOTALS and codes[-1] not in codes[:-1]:
         raise table.error_at(-1, "this looks like a row of totals. Delete it.")
 
 

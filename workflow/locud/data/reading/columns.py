@@ -35,10 +35,14 @@ TIME_NAMES = (
     *("timestamp", "unixreviewtime", "unixtimestamp", "unixtime", "ratingtimestamp", "datetime"),
     *("date", "time", "reviewdate", "ratingdate", "reviewtime", "ratedat", "createdat", "ts"),
 )
+CLOCK_NAMES = ("time", "timeofday", "hour", "clock")
+TIME_OF_DAY = re.compile(r"\s*[0-9]{1,2}:[0-9]{2}")
 LABEL_NAMES = ("label", "labels", "corrupted", "filtered", "fraud", "spam", "helpful")
 NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 GAPS = {"", "?", "-", "na", "n/a", "nan", "none", "null", "\\n"}
-TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+TRUTHS = dict.fromkeys(("true", "t", "yes", "y"), 1.0) | dict.fromkeys(
+    ("false", "f", "no", "n"), 0.0
+)
 IF_IMPLICIT = "If every row is itself a click or a purchase, `implicit: true` counts each as a 1."
 
 
@@ -128,6 +132,9 @@ def header_positions(
                 positions.setdefault(name, position)
     if wanted.time and (times := [(TIME_NAMES.index(n), i) for i, n in spare if n in TIME_NAMES]):
         positions.setdefault("time", min(times)[1])
+    clocks = [i for i, name in spare if name in CLOCK_NAMES and i != positions.get("time")]
+    if "time" in positions and clocks and all(map(TIME_OF_DAY.match, cells(clocks[0]))):
+        positions["time of day"] = clocks[0]
     return distinct(positions, len(header))
 
 

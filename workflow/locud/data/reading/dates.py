@@ -17,6 +17,7 @@ Readings = dict[str, float]
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 UNIX_SECONDS = (1e8, 1e10)
+DAY = 86_400
 PIVOT = 69  # A year of two digits from here on is 19xx, as in strptime.
 SEPARATED = re.compile(
     r"([0-9]{4}|[0-9]{1,2})[-/., 年년]+([0-9]{1,2})[-/., 月월]+([0-9]{4}|[0-9]{1,2})(?![0-9:])"
@@ -27,6 +28,8 @@ LOST_ZERO = re.compile(r"[0-9]{5}|[0-9]{7}([ T].+|[0-9]{4}|[0-9]{6})?")
 YEAR_AND_MONTH = re.compile(r"(19|20)[0-9]{2}(0[1-9]|1[0-2])")
 MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 CLOCK = re.compile(r"[0-9]{1,2}(:[0-9]{1,2}.*| ?[ap]m)|[0-9]{4}([0-9]{2})?(?![0-9]).*", re.I)
+WITHOUT_ZEROS = (r"(19|20)[0-9]{4,6}", r"[0-9]{2,4}(19|20)[0-9]{2}")
+TEN_DIGITS = r"[0-3]?[0-9][0-3][0-9]((19|20)[0-9]{2}[0-2][0-9]|[0-9]{2}[0-2][0-9][0-5][0-9])"
 # Hours east of Greenwich.
 ZONES = {"UTC": 0, "GMT": 0, "Z": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2}
 ZONES |= {"EEST": 3, "JST": 9, "KST": 9, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7}
@@ -43,7 +46,7 @@ def time_reader(texts: list[str], order: str | None) -> Callable[[str], float]:
     """How to read each of a column's distinct texts. What it returns raises for one in doubt."""
     filled = [text for text in texts if not is_gap(text)]
     if all(number(text) is not None for text in filled) and not are_dates(filled, order):
-        return number_reader(filled)
+        return number_reader(filled, order)
     found = {text: readings(text) for text in texts}
     fits = Counter(name for ways in found.values() for name in ways)
     orders = [order] if order else [n for n in ORDERS if fits[n] == max(fits.values(), default=0)]
@@ -71,6 +74,12 @@ def time_reader(texts: list[str], order: str | None) -> Callable[[str], float]:
     return time
 
 
+def time_of_day(text: str) -> float:
+    if not text or (seconds := seconds_of(text)) is None:
+        raise LocudError(f"the time of day {text[:40]!r} is not like 16:05 or 4:05 PM.")
+    return seconds
+
+
 def day(time: float) -> str:
     return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d}"
 
@@ -93,13 +102,20 @@ def are_dates(numbers: list[str], order: str | None) -> bool:
     return 2 * max(fits.values(), default=0) > len(numbers)
 
 
-def number_reader(numbers: list[str]) -> Callable[[str], float]:
+def number_reader(numbers: list[str], order: str | None) -> Callable[[str], float]:
     marked = [text for text in numbers if not text.isdecimal()]
     doubts = [p for p in FALSE_NUMBERS if marked and all(re.fullmatch(p, text) for text in marked)]
     lengths = {len(text) for text in numbers if text.isdecimal()}
     two_units = 13 in lengths and bool(lengths & {9, 10}) and lengths <= {9, 10, 12, 13}
 
+    is_blurred = order != "ymd" and are_blurred_dates(numbers)
+
     def time(text: str) -> float:
+        if is_blurred:
+            raise LocudError(
+                f"the time {text!r} looks like a date whose parts cannot be told apart. Write it "
+                "like 2014-11-16 07:05, or set `date_order: ymd` to order the times as numbers."
+            )
         if (value := number(text)) is None:
             raise no_time(text)
         if doubts and not text.isdecimal():
@@ -109,6 +125,17 @@ def number_reader(numbers: list[str]) -> Callable[[str], float]:
         return value
 
     return time
+
+
+def are_blurred_dates(numbers: list[str]) -> bool:
+    """Dates without the zeros of their day and month, or with as many digits as a Unix time."""
+
+    def all_are(pattern: str) -> bool:
+        return all(re.fullmatch(pattern, text) for text in numbers)
+
+    if len(set(map(len, numbers))) > 1 and any(map(all_are, WITHOUT_ZEROS)):
+        return True
+    return len({text[:4] for text in numbers}) > 1 and len(numbers) >= 10 and all_are(TEN_DIGITS)
 
 
 def readings(text: str) -> Readings:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import islice, takewhile
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,8 +23,15 @@ from locud.data.reading.columns import (
 )
 from locud.data.reading.decoding import error_at, open_text
 from locud.data.reading.guess import MATRIX, guess_positions, is_matrix, setting
-from locud.data.reading.headers import DIGIT, MARK, SPACED, check_comment, commented_header, widened
+from locud.data.reading.headers import (
+    DIGIT,
+    check_comment,
+    commented_header,
+    leading_comments,
+    widened,
+)
 from locud.data.reading.records import (
+    SEPARATORS,
     TABS,
     Delimited,
     JsonLines,
@@ -36,8 +43,6 @@ from locud.data.reading.records import (
 from locud.errors import LocudError
 
 SAMPLE_LINES = 200
-# Earlier ones win ties: a comma may be a decimal mark, and a space may be padding.
-SEPARATORS = ("::", "\t", ";", ",", "|", " ")
 ONE_A_LINE = "Write one rating a line, as user,item,rating"
 NOT_RATINGS = {
     r"<(!doctype|!--|\?xml|(html|head|body|title|h1|meta|script|error)\b)": (
@@ -58,7 +63,6 @@ NOT_RATINGS = {
     ),
     r"(\w+/\w+: .*\n){2}": f"this is the SNAP form, with a block of lines per review. {ONE_A_LINE}",
 }
-INDEX_NAME = re.compile(r"#[,;|\t]")
 MATRIX_MARKET = re.compile(r"%+MatrixMarket\b(.*)", re.IGNORECASE)
 
 
@@ -125,32 +129,12 @@ def delimited(path: Path, lines: list[str], wanted: Wanted) -> Delimited:
     if wanted.header and comments and any(has_number(rows[0], i) for i in range(width)):
         wanted = wanted._replace(header=None)  # The header is one of the comments.
     layout = without_header(path, separator, rows, wanted)
-    for line, comment in comments.items() if layout.guessed and wanted.header is not False else ():
-        with at_line(path, line):
-            check_comment(comment, separator, width, wanted)
+    if comments and layout.guessed and wanted.header is not False:
+        # Each column may have a line to itself.
+        for line, comment in [*comments.items(), (min(comments), " ".join(comments.values()))]:
+            with at_line(path, line):
+                check_comment(comment, separator, width, wanted)
     return layout
-
-
-def leading_comments(lines: list[str], wanted: Wanted) -> dict[int, str]:
-    """By line number. An id may start with a comment's mark, and so may the name of an index."""
-    filled = [(line, text) for line, text in enumerate(lines, 1) if text.strip()]
-    leading = [text for _, text in takewhile(lambda entry: MARK.match(entry[1]), filled)]
-    later = [text for _, text in filled[len(leading) :] if text not in leading]
-    are_ids = not later or any(MARK.match(text) and not SPACED.match(text) for text in later)
-    comments = {}
-    for line, text in filled[: len(leading)]:
-        if INDEX_NAME.match(text) and text.count(text[1]) == filled[-1][1].count(text[1]):
-            break
-        if not SPACED.match(text):
-            is_rated = any(number(cell) is not None for cell in re.split(r"::|[\s,;|]", text))
-            is_row = any(
-                separator in text and text.count(separator) == filled[-1][1].count(separator)
-                for separator in SEPARATORS
-            )
-            if is_row and (is_rated or are_ids or wanted.header is False):
-                break
-        comments[line] = text
-    return comments
 
 
 def usual_width(rows: list[Row]) -> int:

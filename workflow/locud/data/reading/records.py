@@ -22,6 +22,8 @@ JSON = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
 ESCAPED = re.compile(r'\\(["\\])')
 # Stands for a run of tabs, in a table that is aligned with them.
 TABS = "\t\t"
+# Earlier ones win ties: a comma may be a decimal mark, and a space may be padding.
+SEPARATORS = ("::", "\t", ";", ",", "|", " ")
 NO_QUOTES = 'If a " is an ordinary character in this file, set `quotes: false`.'
 SWALLOWED = (
     "a quote opens here and closes on line {}, but these lines look like ratings of their own. "

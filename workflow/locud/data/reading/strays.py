@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from locud.data.reading.columns import ROLES, USUAL_NAMES, Wanted, listed, plain
-from locud.data.reading.headers import DIGIT, SPACED
+from locud.data.reading.headers import DIGIT, MARK, SPACED
 from locud.data.reading.table import Column, Table
 
 NAMES = {name for role in ROLES for names in USUAL_NAMES[role] for name in names}
+NAMES |= {"str", "string", "text", "object", "int", "integer"}  # A second row may give the types.
 NUMBERED_NAME = re.compile(r"(\D+)[0-9]{1,2}")  # V1, col_2
 MOST_STRAYS = 3  # With more different words than this, a column's ids may be words.
 
@@ -57,10 +58,15 @@ def check_no_strays(table: Table) -> None:
             lambda text: text[:1].isalpha() and is_name(text), table.columns["rating"]
         )
     else:
-        headers = rows_with(is_name, ids[0]) & rows_with(is_name, ids[1]) | odd_words(*ids)
+        headers = rows_with(is_name, ids[0]) & rows_with(is_name, ids[1])
+        headers |= odd_rows(DIGIT.search, *ids) | odd_rows(str.isdecimal, *ids)
         # An item may be called "# 1 Hits", but then its user has others.
         marked_items = keep_apart(rows_with(SPACED.match, ids[1]), *ids)
-        if (comments := rows_with(SPACED.match, ids[0]) | marked_items).any():
+        tagged = rows_with(lambda text: MARK.match(text) and not DIGIT.search(text), ids[0])
+        comments = rows_with(SPACED.match, ids[0]) | marked_items
+        if len(np.unique(ids[0].codes[tagged])) == 1:
+            comments |= keep_apart(tagged, *ids)
+        if comments.any():
             cause = "this looks like a comment among the ratings. Delete it."
             raise table.error_at(int(comments.argmax()), cause)
     if headers.any():
@@ -70,17 +76,12 @@ def check_no_strays(table: Table) -> None:
         raise table.error_at(row, cause)
 
 
-def odd_words(users: Column, items: Column) -> np.ndarray:
-    """Rows of two words, where all the other users or all the other items have digits."""
-    counts = [sum(not DIGIT.search(text) for text in ids.values) for ids in (users, items)]
-    sizes = len(users.values), len(items.values)
-    if not any(
-        0 < n <= MOST_STRAYS and 2 * n < size for n, size in zip(counts, sizes, strict=True)
-    ):
+def odd_rows(is_usual: Callable[[str], object], users: Column, items: Column) -> np.ndarray:
+    """Rows of two odd ids, where nearly all the users or nearly all the items are usual."""
+    odd = [np.array([not is_usual(text) for text in ids.values]) for ids in (users, items)]
+    if not any(0 < marks.sum() <= MOST_STRAYS and marks.mean() < 0.5 for marks in odd):
         return np.zeros(len(users.codes), bool)
-    return keep_apart(
-        ~rows_with(DIGIT.search, users) & ~rows_with(DIGIT.search, items), users, items
-    )
+    return keep_apart(odd[0][users.codes] & odd[1][items.codes], users, items)
 
 
 def keep_apart(rows: np.ndarray, users: Column, items: Column) -> np.ndarray:

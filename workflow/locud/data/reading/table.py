@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locud.data.reading.columns import TRUTHS, is_gap, number
-from locud.data.reading.dates import time_reader
+from locud.data.reading.dates import DAY, time_of_day, time_reader
 from locud.data.reading.records import Record
 from locud.errors import LocudError
 
@@ -98,7 +98,10 @@ class Table:
                 f"{self.path} has no column of dates or times. Give its name or position with "
                 "`columns: {time: ...}`."
             )
-        return self.parse("time", time_reader(self.columns["time"].values, self.date_order))
+        times = self.parse("time", time_reader(self.columns["time"].values, self.date_order))
+        if "time of day" in self.columns and not (times % DAY).any():
+            times += self.parse("time of day", time_of_day)
+        return times
 
 
 def collect(path: Path, origins: dict[str, str], records: Iterator[Record]) -> Table:
