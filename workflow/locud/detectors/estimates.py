@@ -1,39 +1,84 @@
-"""Ridge estimates summed afresh from the statistics that RCLUB-WCU keeps for each user."""
+"""Ridge estimates from the statistics that RCLUB-WCU keeps, many at a time.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+Shortcut, estimates at hand: a user's own pool is the robust fit of a user alone, and also the
+unweighted fit of a user whose weights have all been 1. Only the others are made from their sums.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from locud.kernels.cache import inner, kernel
+from locud.kernels.halves import add_four_outers, add_scaled, invert, multiply, pack, set_scaled
+from locud.kernels.lanes import aligned_zeros
+from locud.kernels.ridge import Pools
+from locud.kernels.spectra import largest_eigenvalues
 from locud.policies.club import Club
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+class Fits(NamedTuple):
     theta: np.ndarray
-    gram: np.ndarray  # M, with lambda I
+    inverse: np.ndarray  # M^-1, by half
 
-    @cached_property
-    def smallest_eigenvalue(self) -> float:
-        return float(np.linalg.eigvalsh(self.gram)[0])
-
-
-def fit(policy: Club, sums: np.ndarray) -> Fit:
-    """theta = M^-1 b, from the sums of w and of w r per item."""
-    seen = np.flatnonzero(sums[:, 0])
-    items, (weights, rewards) = policy.items[seen], sums[seen].T
-    scaled = items * np.sqrt(weights)[:, None]
-    gram = scaled.T @ scaled
-    gram.flat[:: len(gram) + 1] += policy.constants.ridge
-    return Fit(np.linalg.solve(gram, rewards @ items), gram)
+    def smallest_eigenvalues(self, which: np.ndarray, dim: int) -> np.ndarray:
+        """lambda_min(M) = 1 / lambda_max(M^-1)"""
+        return 1 / largest_eigenvalues(self.inverse, which, dim)
 
 
-def cluster_fits(policy: Club, smallest: int = 1) -> Iterator[tuple[np.ndarray, Fit]]:
-    """The users of each connected component of at least that size, with its robust estimate."""
-    for pool in np.flatnonzero(np.bincount(policy.pool_of) >= smallest):
-        members = np.flatnonzero(policy.pool_of == pool)
-        sums = np.zeros_like(policy.state.sums[0])
-        for user in members:
-            sums += policy.state.sums[user]
-        yield members, fit(policy, sums)
+def own_fits(policy: Club) -> Fits:
+    """Each user's robust fit."""
+    return Fits(policy.pools.theta[: policy.users], policy.pools.inverse[: policy.users])
+
+
+def shared_pools(policy: Club) -> np.ndarray:
+    """The pools of the connected components with several users."""
+    return np.flatnonzero(np.bincount(policy.pool_of) > 1)
+
+
+def fit(policy: Club, sums: np.ndarray, which: np.ndarray) -> Fits:
+    """theta = M^-1 b for each of `sums[which]`, the sums of w and of w r per item."""
+    pools, ridge = policy.pools, policy.constants.ridge
+    prior = pack(ridge * np.eye(policy.items.shape[1]))
+    fits = Fits(*(aligned_zeros((len(which), len(one))) for one in (pools.gain, prior)))
+    scratch = pools._replace(gain=pools.gain.copy(), row_sums=pools.row_sums.copy())
+    fit_each(scratch, prior, sums, which, fits, np.empty_like(pools.gain))
+    return fits
+
+
+@kernel
+def fit_each(
+    pools: Pools,
+    prior: np.ndarray,
+    sums: np.ndarray,
+    which: np.ndarray,
+    fits: Fits,
+    moment: np.ndarray,
+) -> None:
+    for index in range(len(which)):
+        matrix = fits.inverse[index]
+        set_scaled(matrix, prior, 1.0)
+        add_samples(pools, sums[which[index]], matrix, moment)
+        invert(matrix, pools.rows, pools.gain)
+        multiply(matrix, moment, pools.rows, fits.theta[index], pools.row_sums, matrix)
+
+
+@inner
+def add_samples(pools: Pools, sums: np.ndarray, gram: np.ndarray, moment: np.ndarray) -> None:
+    """M += sum w x x' and b = sum w r x. Items queue, since four at once are the cheapest."""
+    items = pools.items
+    for axis in range(len(moment)):
+        moment[axis] = 0.0
+    a = b = c = d = waiting = 0
+    for item in range(len(sums)):
+        if sums[item, 0] > 0:
+            add_scaled(moment, items[item], sums[item, 1])
+            a, b, c, d, waiting = item, a, b, c, waiting + 1
+        if waiting == 4 or (waiting and item == len(sums) - 1):
+            weights = (
+                sums[a, 0],
+                sums[b, 0] * (waiting > 1),
+                sums[c, 0] * (waiting > 2),
+                sums[d, 0] * (waiting > 3),
+            )
+            add_four_outers(gram, items[a], items[b], items[c], items[d], weights, pools.rows)
+            waiting = 0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from locud.detectors.detection import Detection
-from locud.detectors.estimates import cluster_fits
+from locud.detectors.estimates import fit, own_fits, shared_pools
 from locud.errors import LocudError, real_number
 from locud.policies.club import Club
 
@@ -13,12 +13,13 @@ def gcud(policy: Club, *, share: float | None = None) -> Detection:
     if share is None:
         raise LocudError("GCUD needs share=, the true share of corrupted users.")
     share = real_number("share", share, 0, 1)
-    estimates = policy.pools.theta[:, : policy.items.shape[1]]
+    estimates, shared = own_fits(policy).theta, shared_pools(policy)
     scores, flags = np.zeros(policy.users), np.zeros(policy.users, bool)
     # A user alone is its cluster: its distance is 0, and rounding error must not rank it.
     flags[:] = round(share)
-    for members, cluster in cluster_fits(policy, smallest=2):
-        scores[members] = np.linalg.norm(estimates[members] - cluster.theta, axis=1)
+    for pool, theta in zip(shared, fit(policy, policy.state.sums, shared).theta, strict=True):
+        members = np.flatnonzero(policy.pool_of == pool)
+        scores[members] = np.linalg.norm(estimates[members] - theta, axis=1)
         furthest_first = members[np.argsort(-scores[members], kind="stable")]
         flags[furthest_first] = np.arange(len(members)) < round(share * len(members))
     return Detection(scores, flags)

@@ -1,46 +1,52 @@
 """OCCUD, the paper's Algorithm 2."""
 
-import math
-
 import numpy as np
 
 from locud.detectors.detection import Detection
-from locud.detectors.estimates import Fit, cluster_fits, fit
+from locud.detectors.estimates import Fits, fit, own_fits, shared_pools
 from locud.errors import LocudError
 from locud.policies.club import Club
 
 
 def occud(policy: Club) -> Detection:
     """Flag users whose unweighted estimate is too far from their cluster's robust one."""
-    constants, samples = policy.constants, policy.pools.samples
+    constants, pool_of, dim = policy.constants, policy.pool_of, policy.items.shape[1]
     if (rounds := constants.rounds) is None:
         raise LocudError("OCCUD's threshold needs the horizon T: pass rounds= to make_policy.")
+    shared, discounted = shared_pools(policy), policy.state.discounted
+    pooled = np.isin(pool_of, shared)
+    cluster = np.searchsorted(shared, pool_of[pooled])
+    own, clusters = own_fits(policy), fit(policy, policy.state.sums, shared)
+    plain = fit(policy, policy.state.plain_sums, np.flatnonzero(discounted))
 
-    def error_bound(estimate: Fit, count: int, offset: float) -> float:
+    robust, unweighted = own.theta.copy(), own.theta.copy()
+    robust[pooled], unweighted[discounted] = clusters.theta[cluster], plain.theta
+    gaps = np.linalg.norm(unweighted - robust, axis=1)
+
+    def least(fits: Fits) -> np.ndarray:
+        return fits.smallest_eigenvalues(np.arange(len(fits.theta)), dim)
+
+    def error_bound(samples: np.ndarray, eigenvalues: np.ndarray, offset: float) -> np.ndarray:
         """(sqrt(d ln(1 + n / (lambda d)) + 2 ln T) + sqrt(lambda) + offset) / sqrt(lambda_min)"""
-        dim, ridge = len(estimate.theta), constants.ridge
-        width = math.sqrt(dim * math.log(1 + count / (ridge * dim)) + 2 * math.log(rounds))
-        return (width + math.sqrt(ridge) + offset) / math.sqrt(estimate.smallest_eigenvalue)
+        width = np.sqrt(dim * np.log1p(samples / (constants.ridge * dim)) + 2 * np.log(rounds))
+        return (width + np.sqrt(constants.ridge) + offset) / np.sqrt(eigenvalues)
 
-    gaps, thresholds = np.empty(policy.users), np.empty(policy.users)
-    for members, cluster in cluster_fits(policy):
-        if constants.occud_rule == "released":
-            thresholds[members] = released_threshold(rounds / policy.users, len(members))
-        else:
-            thresholds[members] = error_bound(cluster, samples[members].sum(), constants.offset)
-        for user in members:
-            sums = policy.state.plain_sums[user]
-            is_its_cluster = len(members) == 1 and np.array_equal(sums, policy.state.sums[user])
-            own = cluster if is_its_cluster else fit(policy, sums)
-            gaps[user] = np.linalg.norm(own.theta - cluster.theta)
-            if constants.occud_rule == "algorithm":
-                thresholds[user] += error_bound(own, samples[user], 0.0)
+    if constants.occud_rule == "released":
+        visits, sizes = rounds / policy.users, np.bincount(pool_of)[pool_of]
+        thresholds = 8 * (confidence(visits) + confidence(sizes * visits))  # The authors' code
+    else:
+        at_hand, of_robust = np.flatnonzero(~(pooled & discounted)), np.empty(policy.users)
+        of_robust[at_hand] = own.smallest_eigenvalues(at_hand, dim)
+        of_unweighted = of_robust.copy()
+        of_robust[pooled], of_unweighted[discounted] = least(clusters)[cluster], least(plain)
+        samples = policy.pools.samples
+        thresholds = error_bound(samples[pool_of], of_robust, constants.offset)
+        thresholds += error_bound(samples[: policy.users], of_unweighted, 0.0)
     thresholds *= constants.occud_factor
     scores = gaps / thresholds
     return Detection(scores, scores > 1, {"gap": gaps, "threshold": thresholds})
 
 
-def released_threshold(rounds_per_user: float, cluster_size: int) -> float:
-    """8 (f(T / u) + f(|V| T / u)), as in the authors' code."""
-    counts = np.array([1, cluster_size]) * rounds_per_user
-    return 8 * float(np.sqrt((1 + np.log1p(counts)) / (1 + counts)).sum())
+def confidence(samples: np.ndarray | float) -> np.ndarray:
+    """f(n) = sqrt((1 + ln(1 + n)) / (1 + n))"""
+    return np.sqrt((1 + np.log1p(samples)) / (1 + samples))

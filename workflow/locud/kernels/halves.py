@@ -9,7 +9,7 @@ size of A, made even, and vectors are padded with zeros to whole lanes.
 import numpy as np
 
 from locud.kernels.cache import inlined, inner
-from locud.kernels.lanes import DOUBLES, load, padded, prefetch, repeat, splat, store, total, totals
+from locud.kernels.lanes import DOUBLES, fused, load, padded, prefetch, repeat, splat, store, total, totals
 
 
 def pack(matrix: np.ndarray, padding: float = 1.0) -> np.ndarray:
@@ -125,6 +125,31 @@ def subtract_outer(half: np.ndarray, vector: np.ndarray, scale: float, rows: int
             at += DOUBLES
             store(half, at, load(half, at) - columns * repeat(vector, row + 1))
             at += DOUBLES
+
+
+@inner
+def add_four_outers(
+    half: np.ndarray,
+    a: np.ndarray,
+    b: np.ndarray,
+    c: np.ndarray,
+    d: np.ndarray,
+    weights: tuple[float, float, float, float],
+    rows: int,
+) -> None:
+    """A += w x x' for four vectors, with one pass over the matrix."""
+    at = 0
+    for first in range(0, rows, DOUBLES):
+        below = min(first + DOUBLES, rows)
+        for start, stop, share in ((first, below, 0.5), (below, rows, 1.0)):
+            of_a = load(a, first) * splat(share * weights[0])
+            of_b = load(b, first) * splat(share * weights[1])
+            of_c = load(c, first) * splat(share * weights[2])
+            of_d = load(d, first) * splat(share * weights[3])
+            for row in range(start, stop):
+                entries = fused(of_a, repeat(a, row), fused(of_b, repeat(b, row), load(half, at)))
+                store(half, at, fused(of_c, repeat(c, row), fused(of_d, repeat(d, row), entries)))
+                at += DOUBLES
 
 
 @inlined

@@ -163,6 +163,22 @@ def root(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def signed(_: Any, size: Any, sign: Any) -> Any:
+    """The first's sizes with the second's signs."""
+    name = f"llvm.copysign.v{size.count}f{size.scalar.bitwidth}"
+    return size(size, sign), lambda _, builder, __, args: call_llvm(
+        builder, name, size.vector, *args
+    )
+
+
+@intrinsic
+def fused(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c, in one step where the CPU can. No choice may depend on how that rounds."""
+    name = f"llvm.fmuladd.v{a.count}f{a.scalar.bitwidth}"
+    return a(a, b, c), lambda _, builder, __, args: call_llvm(builder, name, a.vector, *args)
+
+
+@intrinsic
 def not_above(_: Any, left: Any, right: Any) -> Any:
     """A bit per lane, set unless left > right; so a NaN sets it."""
 
@@ -200,3 +216,4 @@ def define_arithmetic(instruction: str, *operators: Any) -> None:
 define_arithmetic("fadd", operator.add, operator.iadd)
 define_arithmetic("fsub", operator.sub)
 define_arithmetic("fmul", operator.mul)
+define_arithmetic("fdiv", operator.truediv)

@@ -45,8 +45,9 @@ class Rules(NamedTuple):
 
 class State(NamedTuple):
     pool_of: np.ndarray
-    sums: np.ndarray  # Per pool and item: the sums of w and of w r.
-    plain_sums: np.ndarray  # Per user and item: the count and the sum of r.
+    sums: np.ndarray  # Per pool and item: the sums of w and of w r. A user's stop once it is alone.
+    plain_sums: np.ndarray  # Per user and item: the count and the sum of r, if weights are on.
+    discounted: np.ndarray  # Per user: whether any weight has been below 1.
     next_weight: np.ndarray
     served: np.ndarray  # The users seen so far, as a bit set.
     next_pool: np.ndarray
@@ -76,6 +77,7 @@ class Club(RidgePolicy):
             pool_of=self.pool_of,
             sums=np.zeros((2 * users, count, 2)),
             plain_sums=np.zeros((users, count, 2)),
+            discounted=np.zeros(users, bool),
             next_weight=np.ones(users),
             served=bitset(users),
             next_pool=np.array([users + 1]),
@@ -111,9 +113,11 @@ def play(
 def learn(
     pools: Pools, state: State, rules: Rules, user: int, item: int, reward: float, upcoming: int
 ) -> None:
-    pool = state.pool_of[user]
-    prefetch(state.sums[user, item], 0)
-    prefetch(state.plain_sums[user, item], 0)
+    pool, weighted = state.pool_of[user], rules.alpha < np.inf
+    if pool != user:
+        prefetch(state.sums[user, item], 0)
+    if weighted:
+        prefetch(state.plain_sums[user, item], 0)
     variance = examine(pools, user, item, upcoming)
     weight = state.next_weight[user] if rules.lagged else robust_weight(rules.alpha, variance)
     absorb(pools, user, item, variance, weight, weight * reward)
@@ -122,8 +126,10 @@ def learn(
         pooled_weight = state.next_weight[user] if rules.released else weight
         add_sample(pools, pool, item, pooled_weight, reward, state.pool_of[upcoming])
         record(state.sums[pool, item], weight, reward)
-    record(state.sums[user, item], weight, reward)
-    record(state.plain_sums[user, item], 1.0, reward)
+        record(state.sums[user, item], weight, reward)
+    if weighted:
+        record(state.plain_sums[user, item], 1.0, reward)
+        state.discounted[user] |= weight < 1
     add(state.served, user)
 
 
