@@ -24,12 +24,12 @@ def add_sums(target: np.ndarray, source: np.ndarray, sign: float) -> None:
 
 
 @inner
-def sum_again(sums: np.ndarray, pool: int, pool_of: np.ndarray) -> None:
+def sum_again(pools: Pools, sums: np.ndarray, pool: int, pool_of: np.ndarray) -> None:
     """Set the pool's sums to the total of its users'."""
     for item in range(sums.shape[1]):
         sums[pool, item, 0] = sums[pool, item, 1] = 0.0
     for user in range(len(pool_of)):
-        if pool_of[user] == pool:
+        if pool_of[user] == pool and pools.samples[user]:
             add_sums(sums[pool], sums[user], 1.0)
 
 
@@ -48,7 +48,7 @@ def take_out(
     for item in range(sums.shape[1]):
         surplus += abs(sums[leavers, item, 1]) - abs(sums[pool, item, 1])
     if surplus > 0:
-        sum_again(sums, pool, pool_of)
+        sum_again(pools, sums, pool, pool_of)
     minor = surplus <= 0 and pools.samples[leavers] < samples
     if in_step and minor and absorb_sums(pools, pool, sums[leavers], -1.0):
         pools.samples[pool] = samples

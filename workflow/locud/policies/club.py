@@ -178,6 +178,6 @@ def split(pools: Pools, state: State, rules: Rules, leavers: np.ndarray) -> None
         samples += pools.samples[user]
     if not alone:
         state.next_pool[0] += 1
-        sum_again(state.sums, new, state.pool_of)
+        sum_again(pools, state.sums, new, state.pool_of)
         refit(pools, new, state.sums[new], samples)
     take_out(pools, state.sums, old, new, state.pool_of, not rules.released)

@@ -45,7 +45,6 @@ class RidgePolicy(Policy):
 
     pools: Pools
     pool_of: np.ndarray  # Whose samples serve each user.
-    independent: ClassVar[bool] = True  # Users of different pools never affect each other again.
     # A rank-one update of M^-1 loses as many of its 16 digits as x' M^-1 x has.
     largest_variance: ClassVar[float] = 1e13
 
@@ -65,6 +64,11 @@ class RidgePolicy(Policy):
     @property
     def clusters(self) -> np.ndarray | None:
         return np.unique(self.pool_of, return_inverse=True)[1]
+
+    @property
+    def independent(self) -> bool:
+        """Whether users of different pools never affect each other again."""
+        return True
 
     def estimate(self, user: int) -> np.ndarray:
         """The theta with which the user is served."""

@@ -47,8 +47,6 @@ class State(NamedTuple):
 
 
 class Sclub(RidgePolicy):
-    independent = False  # Clusters merge.
-
     def __init__(self, items: np.ndarray, users: int, constants: Constants) -> None:
         super().__init__(items, users, constants)
         count, dim = self.items.shape
@@ -74,6 +72,11 @@ class Sclub(RidgePolicy):
             candidates=np.zeros(users, np.int64),
         )
 
+    @property
+    def independent(self) -> bool:
+        """With alpha1 = 0 nothing merges, and phases mean nothing to users who are alone."""
+        return self.state.alpha1 == 0 and self.state.size.max() == 1
+
     def _loop(self) -> tuple[Any, ...]:
         return play, self.pools, self.state, self.screen, self.exploration
 
@@ -82,9 +85,9 @@ class Sclub(RidgePolicy):
 def play(
     pools: Pools, state: State, screen: Screen, exploration: Exploration, batch: Batch
 ) -> None:
-    for now in range(len(batch.users)):
+    for turn, now in enumerate(batch.order):
         user, slate, finished = batch.users[now], batch.slates[now], batch.finished[0] + now
-        pool, upcoming = state.pool_of[user], look_ahead(pools, state.pool_of, batch, now)
+        pool, upcoming = state.pool_of[user], look_ahead(pools, state.pool_of, batch, turn)
         position = choose(pools, pool, slate, exploration, finished, batch.scratch)
         batch.chosen[now] = position
         if not batch.learn:
@@ -97,7 +100,7 @@ def play(
         count_limit = math.sqrt(2) * confidence(finished + 1) * (finished + 1)
         if should_leave(pools, state, user, count_limit):
             leave(pools, state, screen, user)
-        while has(state.mergeable, state.cluster_of[user]):
+        while state.alpha1 > 0 and has(state.mergeable, state.cluster_of[user]):
             cluster, next_cluster = state.cluster_of[user], state.cluster_of[upcoming]
             partner = nearest_partner(pools, state, screen, cluster, count_limit / 2, next_cluster)
             if partner < 0:
@@ -211,7 +214,7 @@ def merge(pools: Pools, state: State, served: int, partner: int) -> None:
     if state.pool[kept] == pool:
         add_sums(state.sums[pool], state.sums[state.pool[gone]], 1.0)
     else:
-        sum_again(state.sums, pool, state.pool_of)
+        sum_again(pools, state.sums, pool, state.pool_of)
         copy_pool(pools, pool, state.pool[kept])
     absorb_sums(pools, pool, state.sums[state.pool[gone]], 1.0)
     pools.samples[pool] = samples
