@@ -21,6 +21,9 @@ BYTES = 64
 DOUBLES = 8
 SINGLES = 16
 INT32 = ir.IntType(32)
+# A coarse number is a byte: five bits of a single's exponent and the first three of its fraction.
+LEAST_COARSE, MOST_COARSE, COARSE_SHIFT = 2.0**-18, 2.0**13, 20
+COARSE_ZERO = int(np.float32(LEAST_COARSE).view(np.int32))
 
 
 def padded(size: int, step: int = DOUBLES) -> int:
@@ -89,6 +92,38 @@ def store(_: Any, array: Any, start: Any, value: Any) -> Any:
         builder.store(args[2], address(context, builder, signature, args, value.vector), align=4)
 
     return types.none(array, types.intp, Lanes(array.dtype)), emit
+
+
+def integers(bits: int, value: int = 0) -> Any:
+    return ir.Constant(ir.VectorType(ir.IntType(bits), SINGLES), [value] * SINGLES)
+
+
+@intrinsic
+def store_coarse(_: Any, array: Any, start: Any, singles: Any) -> Any:
+    """A byte per lane, rounded down. NaN, and all below LEAST_COARSE, become that."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        value = args[2]
+        for side, limit in ((">", LEAST_COARSE), ("<", MOST_COARSE)):
+            limits = ir.Constant(singles.vector, [limit] * SINGLES)
+            value = builder.select(builder.fcmp_ordered(side, value, limits), value, limits)
+        bits = builder.sub(builder.bitcast(value, integers(32).type), integers(32, COARSE_ZERO))
+        codes = builder.trunc(builder.lshr(bits, integers(32, COARSE_SHIFT)), integers(8).type)
+        builder.store(codes, address(context, builder, signature, args, codes.type), align=1)
+
+    return types.none(array, types.intp, Lanes(types.float32)), emit
+
+
+@intrinsic
+def load_coarse(_: Any, array: Any, start: Any) -> Any:
+    singles = Lanes(types.float32)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        codes = builder.load(address(context, builder, signature, args, integers(8).type), align=1)
+        bits = builder.shl(builder.zext(codes, integers(32).type), integers(32, COARSE_SHIFT))
+        return builder.bitcast(builder.add(bits, integers(32, COARSE_ZERO)), singles.vector)
+
+    return singles(array, types.intp), emit
 
 
 def broadcast(builder: Any, lanes: Lanes, scalar: Any) -> Any:

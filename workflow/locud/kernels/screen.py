@@ -6,10 +6,11 @@ when theirs do. Comparing with every other ball in every round would be most of 
 Shortcut, margins and drift: now and then all balls are frozen as anchors. A pair's margin is how
 far its anchors were from changing sides, and a ball's drift is how far its centre and radius have
 moved since. By the triangle inequality, a pair whose margin exceeds its two drifts has not changed
-sides. Margins are in single precision, less their rounding error; callers confirm in double.
+sides. Margins are rounded down to a byte each; callers confirm a suspect in double precision.
+
+Balls are frozen again once the suspects have cost as much as the last freeze and its margins did.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,12 @@ from locud.kernels.bitsets import WORD, append_members
 from locud.kernels.cache import inlined, inner
 from locud.kernels.lanes import (
     DOUBLES,
+    LEAST_COARSE,
     SINGLES,
     aligned_zeros,
+    fused,
     load,
+    load_coarse,
     not_above,
     padded,
     prefetch,
@@ -28,11 +32,13 @@ from locud.kernels.lanes import (
     root,
     splat,
     store,
+    store_coarse,
 )
 from locud.kernels.ridge import distance
 
 ROUNDING = 2.0**-22
-UNDERFLOW = 1e-18
+GROUP = 8  # Balls whose margins are measured together.
+FREEZE_COST, MARGIN_COST = 10.0, 0.1  # Per ball and per pair, in suspects. They set the speed only.
 
 
 class Screen(NamedTuple):
@@ -43,8 +49,8 @@ class Screen(NamedTuple):
     anchor_radii: np.ndarray
     drift: np.ndarray
     margins: np.ndarray
-    measured: np.ndarray  # Whether a ball's row of margins belongs to the present anchors.
-    clock: np.ndarray  # The moves so far, and the move at which to freeze next.
+    measured: np.ndarray  # Whether a group's margins belong to the present anchors.
+    patience: np.ndarray  # How many more suspects may come before the next freeze.
     side: float  # +1 looks for pairs that are apart, -1 for pairs that overlap.
 
 
@@ -57,15 +63,15 @@ def make_screen(balls: int, dim: int, side: float) -> Screen:
         anchor_columns=aligned_zeros((slots // WORD, dim * WORD), np.float32),
         anchor_radii=aligned_zeros((slots,), np.float32),
         drift=aligned_zeros((slots,), np.float32),
-        margins=aligned_zeros((balls, slots), np.float32),
-        measured=np.zeros(balls, bool),
-        clock=np.array([0, balls]),
+        margins=aligned_zeros((balls, slots), np.uint8),
+        measured=np.zeros(slots // GROUP, bool),
+        patience=np.zeros(1),
         side=side,
     )
 
 
 def screen_bytes(balls: int, dim: int) -> int:
-    return balls * (4 * padded(balls, WORD) + 20 * padded(dim))
+    return balls * (padded(balls, WORD) + 20 * padded(dim))
 
 
 @inlined
@@ -73,11 +79,14 @@ def move(screen: Screen, ball: int, centre: np.ndarray, radius: float) -> None:
     for at in range(0, len(centre), DOUBLES):
         store(screen.centres[ball], at, load(centre, at))
     screen.radii[ball] = radius
-    drift = distance(centre, screen.anchors[ball]) + abs(radius - screen.anchor_radii[ball])
+    note_drift(screen, ball)
+
+
+@inlined
+def note_drift(screen: Screen, ball: int) -> None:
+    drift = distance(screen.centres[ball], screen.anchors[ball])
+    drift += abs(screen.radii[ball] - screen.anchor_radii[ball])
     screen.drift[ball] = drift * (1 + 2 * ROUNDING)
-    screen.clock[0] += 1
-    if screen.clock[0] == screen.clock[1]:
-        freeze(screen)
 
 
 @inner
@@ -88,44 +97,45 @@ def freeze(screen: Screen) -> None:
             screen.anchors[ball, axis] = rounded
             screen.anchor_columns[ball // WORD, axis * WORD + ball % WORD] = rounded
         screen.anchor_radii[ball] = screen.radii[ball]
-        drift = distance(screen.centres[ball], screen.anchors[ball])
-        drift += abs(screen.radii[ball] - screen.anchor_radii[ball])
-        screen.drift[ball] = drift * (1 + 2 * ROUNDING)
-        screen.measured[ball] = False
-    # Estimates settle as samples come in, so freezes grow rarer. This sets the speed only.
-    screen.clock[1] += int(math.sqrt(screen.clock[0] * len(screen.radii))) + len(screen.radii)
+        note_drift(screen, ball)
+        screen.measured[ball // GROUP] = False
+    screen.patience[0] = FREEZE_COST * len(screen.radii)
 
 
 @inner
-def measure(screen: Screen, ball: int) -> None:
-    """Fill the ball's row of margins: side * (radius + radius - distance) between anchors."""
-    size, margins = screen.anchor_columns.shape[1], screen.margins[ball]
-    own, lane = screen.anchor_columns[ball // WORD], ball % WORD
-    side, zero = splat(np.float32(screen.side)), splat(np.float32(0))
-    relative, absolute = np.float32(ROUNDING * (size // WORD + 8)), np.float32(UNDERFLOW)
+def measure(screen: Screen, group: int) -> None:
+    """Fill the group's rows of margins. Its balls share each word of anchors, from the cache."""
     for word in range(len(screen.anchor_columns)):
-        others = screen.anchor_columns[word]
-        # Four sums at once, so that no addition waits for the one before.
-        first, second, third, fourth = zero, zero, zero, zero
-        for at in range(0, size, WORD):
-            coordinate = repeat(own, at + lane)
-            first += squared(load(others, at) - coordinate)
-            second += squared(load(others, at + SINGLES) - coordinate)
-            third += squared(load(others, at + 2 * SINGLES) - coordinate)
-            fourth += squared(load(others, at + 3 * SINGLES) - coordinate)
-        at = word * WORD
-        for squares in (first, second, third, fourth):
-            apart = root(squares)
-            reach = load(screen.anchor_radii, at) + repeat(screen.anchor_radii, ball)
-            error = (reach + apart) * splat(relative) + splat(absolute)
-            store(margins, at, side * (reach - apart) - error)
-            at += SINGLES
-    screen.measured[ball] = True
+        for ball in range(group * GROUP, min((group + 1) * GROUP, len(screen.radii))):
+            measure_word(screen, ball, word)
+    screen.measured[group] = True
+    screen.patience[0] += MARGIN_COST * GROUP * len(screen.radii)
 
 
 @inlined
-def squared(lanes: np.ndarray) -> np.ndarray:
-    return lanes * lanes
+def measure_word(screen: Screen, ball: int, word: int) -> None:
+    """margin = side * (radius + radius - distance), between anchors"""
+    own, others = screen.anchor_columns[ball // WORD, ball % WORD :], screen.anchor_columns[word]
+    # Four sums at once, so that no addition waits for the one before.
+    first = second = third = fourth = splat(np.float32(0))
+    for at in range(0, len(others), WORD):
+        coordinate = repeat(own, at)
+        first = plus_square(first, load(others, at) - coordinate)
+        second = plus_square(second, load(others, at + SINGLES) - coordinate)
+        third = plus_square(third, load(others, at + 2 * SINGLES) - coordinate)
+        fourth = plus_square(fourth, load(others, at + 3 * SINGLES) - coordinate)
+    side, at = splat(np.float32(screen.side)), word * WORD
+    rounding = splat(np.float32(ROUNDING * (len(others) // WORD + 8)))
+    for squares in (first, second, third, fourth):
+        apart = root(squares)
+        reach = load(screen.anchor_radii, at) + repeat(screen.anchor_radii, ball)
+        store_coarse(screen.margins[ball], at, side * (reach - apart) - (reach + apart) * rounding)
+        at += SINGLES
+
+
+@inlined
+def plus_square(squares: np.ndarray, lanes: np.ndarray) -> np.ndarray:
+    return fused(lanes, lanes, squares)
 
 
 @inlined
@@ -138,14 +148,25 @@ def suspects(
     upcoming: int,
 ) -> int:
     """List in `out` the balls, in both sets, that may be on the sought side. Return how many."""
-    if not screen.measured[ball]:
-        measure(screen, ball)
-    margins, own_drift, count = screen.margins[ball], repeat(screen.drift, ball), 0
+    if screen.patience[0] < 0:
+        freeze(screen)
+    if not screen.measured[ball // GROUP]:
+        measure(screen, ball // GROUP)
+    # No byte is less than that, so any margin below it, or NaN, makes a suspect.
+    own_drift = splat(screen.drift[ball] + np.float32(LEAST_COARSE))
+    margins, count = screen.margins[ball], 0
     for word in range(len(among)):
-        bits = 0
-        for lane in range(0, WORD, SINGLES):
-            at = word * WORD + lane
-            bits |= not_above(load(margins, at), load(screen.drift, at) + own_drift) << lane
-            prefetch(screen.margins[upcoming], at)
-        count = append_members(out, count, word, bits & among[word] & also_among[word])
+        prefetch(screen.margins[upcoming], word * WORD)
+        wanted = among[word] & also_among[word]
+        if wanted:
+            bits = 0
+            for lane in range(0, WORD, SINGLES):
+                at = word * WORD + lane
+                drifts = load(screen.drift, at) + own_drift
+                bits |= not_above(load_coarse(margins, at), drifts) << lane
+            count = append_members(out, count, word, bits & wanted)
+    for at in range(0, screen.centres.shape[1], DOUBLES):
+        prefetch(screen.centres[upcoming], at)
+        prefetch(screen.anchors[upcoming], at)
+    screen.patience[0] -= count
     return count
