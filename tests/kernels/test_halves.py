@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from locud.kernels.cache import jit
-from locud.kernels.halves import four_forms, invert, multiply, pack, quadratic_form, unpack
+from locud.kernels.halves import invert, multiply, pack, quadratic_form, unpack
 from locud.kernels.lanes import padded
 
 
 @jit
 def exercise(half, x, rows, out, row_sums, column):
     multiply(half, x[0], rows, out, row_sums, half)
-    forms = four_forms(half, x[0], x[1], x[2], x[3], rows), quadratic_form(half, x[3], rows)
+    form = quadratic_form(half, x[3], rows)
     invert(half, rows, column)
-    return forms
+    return form
 
 
 @pytest.mark.parametrize("dim", [1, 2, 7, 8, 9, 16, 17, 50])
@@ -22,8 +22,7 @@ def test_products_forms_and_the_inverse(dim):
     factor, vectors = random.standard_normal((dim, dim)), random.standard_normal((4, dim))
     matrix = factor @ factor.T + np.eye(dim)
     half, x, out = pack(matrix), np.pad(vectors, [(0, 0), (0, width - dim)]), np.empty(width)
-    four, last = exercise(half, x, padded(dim, 2), out, np.zeros(8 * width), np.empty(width))
+    form = exercise(half, x, padded(dim, 2), out, np.zeros(8 * width), np.empty(width))
     np.testing.assert_allclose(out[:dim], matrix @ vectors[0], atol=1e-11)
-    np.testing.assert_allclose(four, np.vecdot(vectors @ matrix, vectors))
-    assert four[3] == last
+    np.testing.assert_allclose(form, vectors[3] @ matrix @ vectors[3])
     np.testing.assert_allclose(unpack(half, dim), np.linalg.inv(matrix), atol=1e-12)

@@ -9,7 +9,18 @@ size of A, made even, and vectors are padded with zeros to whole lanes.
 import numpy as np
 
 from locud.kernels.cache import inlined, inner
-from locud.kernels.lanes import DOUBLES, fused, load, padded, prefetch, repeat, splat, store, total, totals
+from locud.kernels.lanes import (
+    DOUBLES,
+    fused,
+    load,
+    padded,
+    prefetch,
+    repeat,
+    splat,
+    store,
+    total,
+    totals,
+)
 
 
 def pack(matrix: np.ndarray, padding: float = 1.0) -> np.ndarray:
@@ -46,34 +57,6 @@ def quadratic_form(half: np.ndarray, x: np.ndarray, rows: int) -> float:
 
 
 @inner
-def four_forms(
-    half: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, rows: int
-) -> tuple[float, float, float, float]:
-    """`quadratic_form` of four vectors, to the last bit, with one pass over the matrix."""
-    zero, at = splat(0.0), 0
-    sum_a, sum_b, sum_c, sum_d = zero, zero, zero, zero
-    for first in range(0, rows, DOUBLES):
-        strip_a, strip_b, strip_c, strip_d = zero, zero, zero, zero
-        for row in range(first, rows, 2):
-            upper, lower = load(half, at), load(half, at + DOUBLES)
-            strip_a += upper * repeat(a, row) + lower * repeat(a, row + 1)
-            strip_b += upper * repeat(b, row) + lower * repeat(b, row + 1)
-            strip_c += upper * repeat(c, row) + lower * repeat(c, row + 1)
-            strip_d += upper * repeat(d, row) + lower * repeat(d, row + 1)
-            at += 2 * DOUBLES
-        sum_a += strip_a * load(a, first)
-        sum_b += strip_b * load(b, first)
-        sum_c += strip_c * load(c, first)
-        sum_d += strip_d * load(d, first)
-    return (
-        max(2 * total(sum_a), 0.0),
-        max(2 * total(sum_b), 0.0),
-        max(2 * total(sum_c), 0.0),
-        max(2 * total(sum_d), 0.0),
-    )
-
-
-@inner
 def multiply(
     half: np.ndarray,
     x: np.ndarray,
@@ -84,30 +67,23 @@ def multiply(
 ) -> None:
     """out = A x = L' x + L x. Meanwhile the `upcoming` matrix is fetched into the cache."""
     zero, fetch, fetched = splat(0.0), upcoming.ctypes.data != half.ctypes.data, 0
-    for first in range(0, rows, DOUBLES):
-        store(out, first, zero)
-    for row in range(0, rows, 4):
-        x_a, x_b = repeat(x, row), repeat(x, row + 1)
-        x_c, x_d = repeat(x, row + 2), repeat(x, row + 3)
-        sum_a = sum_b = sum_c = sum_d = zero
-        # If only two rows are left they are read twice, the second time against x's padding.
-        at, onward = row * DOUBLES, 2 * DOUBLES if row + 2 < rows else 0
-        for first in range(0, row + 1, DOUBLES):
-            a, b, columns = load(half, at), load(half, at + DOUBLES), load(x, first)
-            c, d = load(half, at + onward), load(half, at + onward + DOUBLES)
-            store(out, first, load(out, first) + (a * x_a + b * x_b) + (c * x_c + d * x_d))
-            sum_a, sum_b = sum_a + a * columns, sum_b + b * columns
-            sum_c, sum_d = sum_c + c * columns, sum_d + d * columns
-            at += (rows - first - DOUBLES) * DOUBLES
+    for row in range(0, rows, 2):
+        x_upper, x_lower, sum_upper, sum_lower = repeat(x, row), repeat(x, row + 1), zero, zero
+        if row % DOUBLES == 0:
+            store(out, row, zero)
+        at, first = row * DOUBLES, 0
+        while first <= row:
+            upper, lower, columns = load(half, at), load(half, at + DOUBLES), load(x, first)
+            sum_upper, sum_lower = sum_upper + upper * columns, sum_lower + lower * columns
+            store(out, first, load(out, first) + (upper * x_upper + lower * x_lower))
+            first += DOUBLES
+            at += (rows - first) * DOUBLES
             if fetch:
-                for line in range(4):
-                    prefetch(upcoming, fetched + line * DOUBLES)
-                fetched += 4 * DOUBLES
-        store(row_sums, row * DOUBLES, sum_a)
-        store(row_sums, (row + 1) * DOUBLES, sum_b)
-        if onward:
-            store(row_sums, (row + 2) * DOUBLES, sum_c)
-            store(row_sums, (row + 3) * DOUBLES, sum_d)
+                prefetch(upcoming, fetched)
+                prefetch(upcoming, fetched + DOUBLES)
+                fetched += 2 * DOUBLES
+        store(row_sums, row * DOUBLES, sum_upper)
+        store(row_sums, (row + 1) * DOUBLES, sum_lower)
     for first in range(0, rows, DOUBLES):
         store(out, first, load(out, first) + totals(row_sums, first * DOUBLES))
 

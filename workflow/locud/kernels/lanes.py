@@ -151,6 +151,18 @@ def repeat(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def narrow(_: Any, low: Any, high: Any) -> Any:
+    """Two sets of doubles, rounded and joined to one of singles."""
+    singles = Lanes(types.float32)
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        order = ir.Constant(ir.VectorType(INT32, SINGLES), list(range(SINGLES)))
+        return builder.fptrunc(builder.shuffle_vector(*args, order), singles.vector)
+
+    return singles(low, high), emit
+
+
+@intrinsic
 def total(_: Any, lanes: Any) -> Any:
     """The sum of the lanes, by halves."""
 

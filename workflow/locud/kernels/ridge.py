@@ -10,17 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.kernels.cache import inlined, inner
-from locud.kernels.halves import (
-    four_forms,
-    multiply,
-    pack,
-    quadratic_form,
-    set_scaled,
-    subtract_outer,
-)
+from locud.kernels.halves import multiply, pack, set_scaled, subtract_outer
 from locud.kernels.lanes import DOUBLES, aligned_zeros, load, padded, prefetch, splat, store, total
+from locud.kernels.sketch import Sketch, make_sketch
 
-TIE = 1e-12
 CEILING_MARGIN = 1 + 1e-6  # Covers rounding to single precision, and the drift of M^-1.
 
 
@@ -35,13 +28,7 @@ class Pools(NamedTuple):
     fresh_ceilings: np.ndarray
     gain: np.ndarray  # M^-1 x of the sample in hand
     row_sums: np.ndarray  # scratch
-
-
-class Exploration(NamedTuple):
-    beta: float
-    growing: bool  # Use the released code's formula for beta instead.
-    linear: bool  # The bonus is q, not sqrt(q).
-    dim: int
+    sketch: Sketch
 
 
 def make_pools(items: np.ndarray, count: int, ridge: float, ready: int) -> Pools:
@@ -62,6 +49,7 @@ def make_pools(items: np.ndarray, count: int, ridge: float, ready: int) -> Pools
         fresh_ceilings=((items**2).sum(axis=1) / ridge * CEILING_MARGIN).astype(np.float32),
         gain=aligned_zeros((width,)),
         row_sums=aligned_zeros((width * DOUBLES,)),
+        sketch=make_sketch(items),
     )
     pools.inverse[:ready] = pools.fresh_inverse
     pools.ceilings[:ready] = pools.fresh_ceilings
@@ -79,24 +67,6 @@ def dot(left: np.ndarray, right: np.ndarray) -> float:
     for at in range(0, len(left), DOUBLES):
         products += load(left, at) * load(right, at)
     return total(products)
-
-
-@inlined
-def predict(pools: Pools, pool: int, slate: np.ndarray, means: np.ndarray) -> None:
-    """x.theta for each item on the slate: `dot`, four at a time, so that no sum waits."""
-    items, theta, last = pools.items, pools.theta[pool], len(slate) - 1
-    for a in range(0, len(slate), 4):
-        b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
-        x_a, x_b, x_c, x_d = items[slate[a]], items[slate[b]], items[slate[c]], items[slate[d]]
-        sum_a = sum_b = sum_c = sum_d = splat(0.0)
-        for at in range(0, len(theta), DOUBLES):
-            part = load(theta, at)
-            sum_a += load(x_a, at) * part
-            sum_b += load(x_b, at) * part
-            sum_c += load(x_c, at) * part
-            sum_d += load(x_d, at) * part
-        means[a], means[b] = total(sum_a), total(sum_b)
-        means[c], means[d] = total(sum_c), total(sum_d)
 
 
 @inlined
@@ -208,75 +178,3 @@ def expect(pools: Pools, pool: int, slate: np.ndarray) -> None:
         prefetch(pools.theta[pool], at)
     for position in range(len(slate)):
         prefetch(pools.ceilings[pool], slate[position])
-
-
-@inlined
-def radius(exploration: Exploration, samples: int, finished: int) -> float:
-    """beta: a constant, or 1 + sqrt(d ln(1 + n / d) + 4 ln max(t, 1) + ln 2)"""
-    if not exploration.growing:
-        return exploration.beta
-    information = exploration.dim * math.log(1 + samples / exploration.dim)
-    return 1 + math.sqrt(information + 4 * math.log(max(finished, 1)) + math.log(2))
-
-
-@inlined
-def upper_bound(mean: float, variance: float, beta: float, linear: bool) -> float:
-    """x.theta + beta * bonus"""
-    return mean + beta * (variance if linear else math.sqrt(variance))
-
-
-@inlined
-def choose(
-    pools: Pools,
-    pool: int,
-    slate: np.ndarray,
-    exploration: Exploration,
-    finished: int,
-    scratch: np.ndarray,
-) -> int:
-    """The first position in the slate whose upper bound is within TIE of the largest.
-
-    Shortcut, lazy variances: q only falls as a pool grows, so the last q seen is a ceiling, and
-    the true q is computed only for items that could win with their ceiling. None is computed if
-    the favourite wins even with no bonus.
-    """
-    beta, linear = radius(exploration, pools.samples[pool], finished), exploration.linear
-    means, bounds, ceilings = scratch[0], scratch[1], pools.ceilings[pool]
-    favourite, highest, second = 0, -np.inf, -np.inf
-    predict(pools, pool, slate, means)
-    for position in range(len(slate)):
-        ceiling = np.float64(ceilings[slate[position]])
-        bound = bounds[position] = upper_bound(means[position], ceiling, beta, linear)
-        second = max(second, min(bound, highest))
-        if bound > highest:
-            favourite, highest = position, bound
-    if second < means[favourite] - TIE:
-        return favourite
-
-    def settle(position: int, variance: float) -> float:
-        ceilings[slate[position]] = variance * CEILING_MARGIN
-        bounds[position] = upper_bound(means[position], variance, beta, linear)
-        return bounds[position]
-
-    inverse, items, rows = pools.inverse[pool], pools.items, pools.rows
-    best = settle(favourite, quadratic_form(inverse, items[slate[favourite]], rows))
-    if second < best - TIE:
-        return favourite
-    a = b = c = d = waiting = 0  # Rivals queue here, since four at once are the cheapest.
-    for position in range(len(slate)):
-        if position != favourite and bounds[position] >= best - TIE:
-            a, b, c, d, waiting = position, a, b, c, waiting + 1
-            if waiting == 4:
-                x_a, x_b, x_c = items[slate[a]], items[slate[b]], items[slate[c]]
-                q_a, q_b, q_c, q_d = four_forms(inverse, x_a, x_b, x_c, items[slate[d]], rows)
-                best = max(best, settle(a, q_a), settle(b, q_b), settle(c, q_c), settle(d, q_d))
-                waiting = 0
-    for _ in range(waiting):
-        if bounds[a] >= best - TIE:
-            best = max(best, settle(a, quadratic_form(inverse, items[slate[a]], rows)))
-        a, b = b, c
-
-    for position in range(len(slate)):
-        if bounds[position] >= best - TIE:
-            return position
-    return favourite

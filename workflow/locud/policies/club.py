@@ -10,15 +10,14 @@ import numpy as np
 
 from locud.kernels.bitsets import add, bitset
 from locud.kernels.cache import inlined, inner, kernel
+from locud.kernels.choice import Exploration, choose
 from locud.kernels.graph import Graph, complete_graph, cut, neighbours, parted
 from locud.kernels.lanes import prefetch
 from locud.kernels.memory import require_memory
 from locud.kernels.ridge import (
-    Exploration,
     Pools,
     absorb,
     add_sample,
-    choose,
     confidence,
     distance,
     examine,

@@ -9,17 +9,9 @@ import numpy as np
 
 from locud.errors import LocudError
 from locud.kernels.cache import kernel
+from locud.kernels.choice import Exploration, choose
 from locud.kernels.memory import require_memory
-from locud.kernels.ridge import (
-    Exploration,
-    Pools,
-    absorb,
-    choose,
-    examine,
-    make_pools,
-    pool_bytes,
-    robust_weight,
-)
+from locud.kernels.ridge import Pools, absorb, examine, make_pools, pool_bytes, robust_weight
 from locud.policies.constants import Constants
 from locud.policies.pooled import Batch, RidgePolicy, look_ahead
 

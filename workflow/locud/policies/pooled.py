@@ -10,8 +10,9 @@ import numpy as np
 from locud.errors import LocudError
 from locud.kernels.binding import Held, bound, hold
 from locud.kernels.cache import inlined
+from locud.kernels.choice import Exploration, Scratch, make_scratch
 from locud.kernels.lanes import DOUBLES, prefetch
-from locud.kernels.ridge import Exploration, Pools, expect
+from locud.kernels.ridge import Pools, expect
 from locud.policies.base import Policy, index
 
 
@@ -23,7 +24,7 @@ class Batch(NamedTuple):
     rewards: np.ndarray
     chosen: np.ndarray
     order: np.ndarray  # The rounds in the order of play.
-    scratch: np.ndarray
+    scratch: Scratch
     finished: np.ndarray  # Holds t, the rounds before these.
     learn: bool
 
@@ -31,7 +32,7 @@ class Batch(NamedTuple):
 def make_batch(
     users: np.ndarray, slates: np.ndarray, rewards: np.ndarray, order: np.ndarray, learn: bool
 ) -> Batch:
-    chosen, scratch = np.empty(len(users), np.int64), np.empty((2, slates.shape[1]))
+    chosen, scratch = np.empty(len(users), np.int64), make_scratch(slates.shape[1])
     return Batch(users, slates, rewards, chosen, order, scratch, np.zeros(1, np.int64), learn)
 
 

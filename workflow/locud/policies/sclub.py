@@ -11,14 +11,13 @@ import numpy as np
 
 from locud.kernels.bitsets import add, bitset, has, remove
 from locud.kernels.cache import inlined, inner, kernel
+from locud.kernels.choice import Exploration, choose
 from locud.kernels.lanes import aligned_zeros, padded, prefetch
 from locud.kernels.memory import require_memory
 from locud.kernels.ridge import (
-    Exploration,
     Pools,
     absorb_sums,
     add_sample,
-    choose,
     confidence,
     copy_pool,
     distance,

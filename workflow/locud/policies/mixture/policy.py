@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from locud.kernels.binding import bound
+from locud.kernels.choice import Exploration, make_scratch
 from locud.kernels.memory import require_memory
-from locud.kernels.ridge import Exploration, make_pools, pool_bytes
+from locud.kernels.ridge import make_pools, pool_bytes
 from locud.policies.base import Policy
 from locud.policies.mixture.beliefs import set_beliefs, set_posteriors
 from locud.policies.mixture.clusters import Likelihoods, fit_clusters, likelihoods
@@ -80,7 +81,7 @@ class Mixture(Policy):
         return choose, bound(learn_one, self._beliefs, self._judge)
 
     def _choose(self, user: int, slate: np.ndarray) -> int:
-        return self._calls[0](user, slate, np.empty((2, len(slate))))
+        return self._calls[0](user, slate, make_scratch(len(slate)))
 
     def _learn(self, user: int, item: int, reward: float) -> None:
         self._calls[1](user, item, reward)
@@ -89,7 +90,7 @@ class Mixture(Policy):
         self._advance(1)
 
     def play_rounds(self, users: np.ndarray, slates: np.ndarray, rewards: np.ndarray) -> np.ndarray:
-        positions, scratch = np.empty(len(users), np.int64), np.empty((2, slates.shape[1]))
+        positions, scratch = np.empty(len(users), np.int64), make_scratch(slates.shape[1])
         start = 0
         while start < len(users):
             stop = min(len(users), start + len(self._fresh.users) - self._waiting)

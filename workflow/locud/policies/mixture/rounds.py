@@ -6,16 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.kernels.cache import inlined, kernel
-from locud.kernels.ridge import (
-    Exploration,
-    Pools,
-    absorb,
-    choose,
-    dot,
-    examine,
-    expect,
-    quadratic_form,
-)
+from locud.kernels.choice import Exploration, Scratch, choose
+from locud.kernels.halves import quadratic_form
+from locud.kernels.ridge import Pools, absorb, dot, examine, expect
 from locud.policies.mixture.chain import Chain, advance, observe
 from locud.policies.mixture.history import Samples
 from locud.policies.mixture.noise import tameness
@@ -49,7 +42,7 @@ def believe(
 
 @kernel
 def choose_one(
-    beliefs: Pools, exploration: Exploration, user: int, slate: np.ndarray, scratch: np.ndarray
+    beliefs: Pools, exploration: Exploration, user: int, slate: np.ndarray, scratch: Scratch
 ) -> int:
     return choose(beliefs, user, slate, exploration, 0, scratch)
 
@@ -68,7 +61,7 @@ def play(
     slates: np.ndarray,
     rewards: np.ndarray,
     positions: np.ndarray,
-    scratch: np.ndarray,
+    scratch: Scratch,
 ) -> None:
     for now in range(len(users)):
         user, following = users[now], min(now + 1, len(users) - 1)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.kernels.cache import inlined, kernel
+from locud.kernels.choice import Exploration, choose
 from locud.kernels.halves import (
     add_scaled,
     invert,
@@ -17,7 +18,7 @@ from locud.kernels.halves import (
     set_scaled,
     subtract_outer,
 )
-from locud.kernels.ridge import Exploration, Pools, absorb, choose, dot, examine, raise_ceilings
+from locud.kernels.ridge import Pools, absorb, dot, examine, raise_ceilings
 from locud.policies.pooled import Batch, look_ahead
 
 

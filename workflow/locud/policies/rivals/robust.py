@@ -11,15 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locud.kernels.cache import inlined, inner, kernel
+from locud.kernels.choice import Exploration, choose
 from locud.kernels.halves import quadratic_form
 from locud.kernels.medians import centre_and_spread
 from locud.kernels.memory import require_memory
 from locud.kernels.ridge import (
     CEILING_MARGIN,
-    Exploration,
     Pools,
     absorb,
-    choose,
     dot,
     examine,
     make_pools,
