@@ -21,6 +21,9 @@ BYTES = 64
 DOUBLES = 8
 SINGLES = 16
 INT32 = ir.IntType(32)
+# A coarse number is a byte: five bits of a single's exponent and the first three of its fraction.
+LEAST_COARSE, MOST_COARSE, COARSE_SHIFT = 2.0**-18, 2.0**13, 20
+COARSE_ZERO = int(np.float32(LEAST_COARSE).view(np.int32))
 
 
 def padded(size: int, step: int = DOUBLES) -> int:
@@ -91,6 +94,38 @@ def store(_: Any, array: Any, start: Any, value: Any) -> Any:
     return types.none(array, types.intp, Lanes(array.dtype)), emit
 
 
+def integers(bits: int, value: int = 0) -> Any:
+    return ir.Constant(ir.VectorType(ir.IntType(bits), SINGLES), [value] * SINGLES)
+
+
+@intrinsic
+def store_coarse(_: Any, array: Any, start: Any, singles: Any) -> Any:
+    """A byte per lane, rounded down. NaN, and all below LEAST_COARSE, become that."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        value = args[2]
+        for side, limit in ((">", LEAST_COARSE), ("<", MOST_COARSE)):
+            limits = ir.Constant(singles.vector, [limit] * SINGLES)
+            value = builder.select(builder.fcmp_ordered(side, value, limits), value, limits)
+        bits = builder.sub(builder.bitcast(value, integers(32).type), integers(32, COARSE_ZERO))
+        codes = builder.trunc(builder.lshr(bits, integers(32, COARSE_SHIFT)), integers(8).type)
+        builder.store(codes, address(context, builder, signature, args, codes.type), align=1)
+
+    return types.none(array, types.intp, Lanes(types.float32)), emit
+
+
+@intrinsic
+def load_coarse(_: Any, array: Any, start: Any) -> Any:
+    singles = Lanes(types.float32)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        codes = builder.load(address(context, builder, signature, args, integers(8).type), align=1)
+        bits = builder.shl(builder.zext(codes, integers(32).type), integers(32, COARSE_SHIFT))
+        return builder.bitcast(builder.add(bits, integers(32, COARSE_ZERO)), singles.vector)
+
+    return singles(array, types.intp), emit
+
+
 def broadcast(builder: Any, lanes: Lanes, scalar: Any) -> Any:
     first = builder.insert_element(ir.Constant(lanes.vector, None), scalar, INT32(0))
     return shuffled(builder, first, [0] * lanes.count)
@@ -113,6 +148,18 @@ def repeat(_: Any, array: Any, index: Any) -> Any:
         return broadcast(builder, lanes, builder.load(pointer))
 
     return lanes(array, types.intp), emit
+
+
+@intrinsic
+def narrow(_: Any, low: Any, high: Any) -> Any:
+    """Two sets of doubles, rounded and joined to one of singles."""
+    singles = Lanes(types.float32)
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        order = ir.Constant(ir.VectorType(INT32, SINGLES), list(range(SINGLES)))
+        return builder.fptrunc(builder.shuffle_vector(*args, order), singles.vector)
+
+    return singles(low, high), emit
 
 
 @intrinsic
@@ -163,6 +210,22 @@ def root(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def signed(_: Any, size: Any, sign: Any) -> Any:
+    """The first's sizes with the second's signs."""
+    name = f"llvm.copysign.v{size.count}f{size.scalar.bitwidth}"
+    return size(size, sign), lambda _, builder, __, args: call_llvm(
+        builder, name, size.vector, *args
+    )
+
+
+@intrinsic
+def fused(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c, in one step where the CPU can. No choice may depend on how that rounds."""
+    name = f"llvm.fmuladd.v{a.count}f{a.scalar.bitwidth}"
+    return a(a, b, c), lambda _, builder, __, args: call_llvm(builder, name, a.vector, *args)
+
+
+@intrinsic
 def not_above(_: Any, left: Any, right: Any) -> Any:
     """A bit per lane, set unless left > right; so a NaN sets it."""
 
@@ -200,3 +263,4 @@ def define_arithmetic(instruction: str, *operators: Any) -> None:
 define_arithmetic("fadd", operator.add, operator.iadd)
 define_arithmetic("fsub", operator.sub)
 define_arithmetic("fmul", operator.mul)
+define_arithmetic("fdiv", operator.truediv)
