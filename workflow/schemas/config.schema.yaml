@@ -72,6 +72,9 @@ properties:
         sha256: {type: string, pattern: "^[0-9a-f]{64}$", description: 64 lower-case hex digits}
         unrated: {type: number}
         implicit: {type: boolean}
+        header: {type: boolean}
+        quotes: {type: boolean}
+        date_order: {enum: [dmy, mdy, ymd]}
         corrupted_label: {type: [string, number, boolean]}
         columns:
           type: object
@@ -80,6 +83,7 @@ properties:
             user: &column {type: [string, integer], minLength: 1, minimum: 1}
             item: *column
             rating: *column
+            time: *column
 
   constants:
     type: object
