@@ -10,7 +10,7 @@ from locud.kernels.lanes import padded
 
 @jit
 def exercise(half, x, rows, out, row_sums, column):
-    multiply(half, x[0], rows, out, row_sums, half)
+    multiply(half, x[0], rows, out, row_sums)
     form = quadratic_form(half, x[3], rows)
     invert(half, rows, column)
     return form

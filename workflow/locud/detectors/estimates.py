@@ -59,7 +59,7 @@ def fit_each(
         set_scaled(matrix, prior, 1.0)
         add_samples(pools, sums[which[index]], matrix, moment)
         invert(matrix, pools.rows, pools.gain)
-        multiply(matrix, moment, pools.rows, fits.theta[index], pools.row_sums, matrix)
+        multiply(matrix, moment, pools.rows, fits.theta[index], pools.row_sums)
 
 
 @inner

@@ -11,7 +11,7 @@ import numpy as np
 
 from locud.kernels.cache import inlined
 from locud.kernels.halves import quadratic_form
-from locud.kernels.ridge import CEILING_MARGIN, Pools, dot
+from locud.kernels.ridge import CEILING_MARGIN, Pools, dot, fetch, fetch_more
 from locud.kernels.sketch import sketch_forms, sketch_matrix, sketch_means
 
 TIE = 1e-12
@@ -53,6 +53,8 @@ def upper_bound(mean: float, variance: float, beta: float, linear: bool) -> floa
 @inlined
 def true_bound(pools: Pools, pool: int, item: int, beta: float, linear: bool) -> float:
     x = pools.items[item]
+    fetch(x)
+    fetch_more(pools)
     variance = quadratic_form(pools.inverse[pool], x, pools.rows)
     pools.ceilings[pool, item] = variance * CEILING_MARGIN
     return upper_bound(dot(x, pools.theta[pool]), variance, beta, linear)
@@ -71,6 +73,7 @@ def choose(
     beta, linear = radius(exploration, pools.samples[pool], finished), exploration.linear
     (means, bounds, rivals), ceilings = scratch, pools.ceilings[pool]
     doubt = sketch_means(pools.sketch, pools.theta[pool], slate, means)
+    fetch_more(pools)
     favourite, highest, second = 0, -np.inf, -np.inf
     for position in range(len(slate)):
         ceiling = np.float64(ceilings[slate[position]])
@@ -126,11 +129,13 @@ def sketch_rivals(
     """Lower the rivals' bounds and ceilings, four at a time. Return `best`, raised if it can be."""
     (means, bounds, rivals), ceilings = scratch, pools.ceilings[pool]
     items, half, rows = pools.sketch.items, pools.sketch.half, pools.rows
+    fetch_more(pools)
     doubt = sketch_matrix(pools.sketch, pools.inverse[pool], rows)
     while count and doubt < np.inf:
         rest = max(count - 4, 0)
         four = rivals[rest], rivals[max(count - 3, 0)], rivals[max(count - 2, 0)], rivals[count - 1]
         a, b, c, d = slate[four[0]], slate[four[1]], slate[four[2]], slate[four[3]]
+        fetch_more(pools)
         variances = sketch_forms(half, items[a], items[b], items[c], items[d], rows)
         for index in range(4):
             position, variance = four[index], max(variances[index], 0.0)

@@ -14,7 +14,6 @@ from locud.kernels.lanes import (
     fused,
     load,
     padded,
-    prefetch,
     repeat,
     splat,
     store,
@@ -58,15 +57,10 @@ def quadratic_form(half: np.ndarray, x: np.ndarray, rows: int) -> float:
 
 @inner
 def multiply(
-    half: np.ndarray,
-    x: np.ndarray,
-    rows: int,
-    out: np.ndarray,
-    row_sums: np.ndarray,
-    upcoming: np.ndarray,
+    half: np.ndarray, x: np.ndarray, rows: int, out: np.ndarray, row_sums: np.ndarray
 ) -> None:
-    """out = A x = L' x + L x. Meanwhile the `upcoming` matrix is fetched into the cache."""
-    zero, fetch, fetched = splat(0.0), upcoming.ctypes.data != half.ctypes.data, 0
+    """out = A x = L' x + L x"""
+    zero = splat(0.0)
     for row in range(0, rows, 2):
         x_upper, x_lower, sum_upper, sum_lower = repeat(x, row), repeat(x, row + 1), zero, zero
         if row % DOUBLES == 0:
@@ -78,10 +72,6 @@ def multiply(
             store(out, first, load(out, first) + (upper * x_upper + lower * x_lower))
             first += DOUBLES
             at += (rows - first) * DOUBLES
-            if fetch:
-                prefetch(upcoming, fetched)
-                prefetch(upcoming, fetched + DOUBLES)
-                fetched += 2 * DOUBLES
         store(row_sums, row * DOUBLES, sum_upper)
         store(row_sums, (row + 1) * DOUBLES, sum_lower)
     for first in range(0, rows, DOUBLES):
@@ -93,14 +83,20 @@ def subtract_outer(half: np.ndarray, vector: np.ndarray, scale: float, rows: int
     """A -= scale * vector vector'"""
     at = 0
     for first in range(0, rows, DOUBLES):
-        below = load(vector, first) * splat(scale)
-        diagonal = below * splat(0.5)
-        for row in range(first, rows, 2):
-            columns = diagonal if row < first + DOUBLES else below
-            store(half, at, load(half, at) - columns * repeat(vector, row))
-            at += DOUBLES
-            store(half, at, load(half, at) - columns * repeat(vector, row + 1))
-            at += DOUBLES
+        columns, below = load(vector, first) * splat(scale), min(first + DOUBLES, rows)
+        at = subtract_rows(half, at, columns * splat(0.5), vector, first, below)
+        at = subtract_rows(half, at, columns, vector, below, rows)
+
+
+@inlined
+def subtract_rows(
+    half: np.ndarray, at: int, columns: np.ndarray, vector: np.ndarray, row: int, stop: int
+) -> int:
+    while row < stop:
+        store(half, at, load(half, at) - columns * repeat(vector, row))
+        store(half, at + DOUBLES, load(half, at + DOUBLES) - columns * repeat(vector, row + 1))
+        at, row = at + 2 * DOUBLES, row + 2
+    return at
 
 
 @inner

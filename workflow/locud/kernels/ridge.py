@@ -14,6 +14,7 @@ from locud.kernels.halves import multiply, pack, set_scaled, subtract_outer
 from locud.kernels.lanes import DOUBLES, aligned_zeros, load, padded, prefetch, splat, store, total
 from locud.kernels.sketch import Sketch, make_sketch
 
+LINES_PER_STEP = 32
 CEILING_MARGIN = 1 + 1e-6  # Covers rounding to single precision, and the drift of M^-1.
 
 
@@ -29,6 +30,7 @@ class Pools(NamedTuple):
     gain: np.ndarray  # M^-1 x of the sample in hand
     row_sums: np.ndarray  # scratch
     sketch: Sketch
+    fetching: np.ndarray  # The pool that is on its way into the cache, and how much of its L is.
 
 
 def make_pools(items: np.ndarray, count: int, ridge: float, ready: int) -> Pools:
@@ -50,6 +52,7 @@ def make_pools(items: np.ndarray, count: int, ridge: float, ready: int) -> Pools
         gain=aligned_zeros((width,)),
         row_sums=aligned_zeros((width * DOUBLES,)),
         sketch=make_sketch(items),
+        fetching=np.zeros(2, np.int64),
     )
     pools.inverse[:ready] = pools.fresh_inverse
     pools.ceilings[:ready] = pools.fresh_ceilings
@@ -59,6 +62,30 @@ def make_pools(items: np.ndarray, count: int, ridge: float, ready: int) -> Pools
 def pool_bytes(items: np.ndarray) -> int:
     width = padded(items.shape[1])
     return 4 * width * (width + DOUBLES) + 8 * width + 4 * len(items)
+
+
+@inlined
+def fetch(vector: np.ndarray) -> None:
+    for at in range(0, len(vector), DOUBLES):
+        prefetch(vector, at)
+
+
+@inlined
+def fetch_during_round(pools: Pools, pool: int) -> None:
+    """Have the pool in the cache by the next round."""
+    if pool != pools.fetching[0]:
+        pools.fetching[0], pools.fetching[1] = pool, 0
+        fetch(pools.theta[pool])
+
+
+@inlined
+def fetch_more(pools: Pools) -> None:
+    """Shortcut, a few lines at each step: asked for a whole matrix at once, the CPU would wait."""
+    pool, done = pools.fetching[0], pools.fetching[1]
+    if done < pools.inverse.shape[1]:
+        for line in range(LINES_PER_STEP):
+            prefetch(pools.inverse[pool], done + line * DOUBLES)
+        pools.fetching[1] = done + LINES_PER_STEP * DOUBLES
 
 
 @inlined
@@ -91,10 +118,13 @@ def robust_weight(alpha: float, variance: float) -> float:
 
 
 @inlined
-def examine(pools: Pools, pool: int, item: int, upcoming: int) -> float:
+def examine(pools: Pools, pool: int, item: int) -> float:
     """Return the item's q in the pool, and keep M^-1 x for `absorb`."""
-    x, inverses = pools.items[item], pools.inverse
-    multiply(inverses[pool], x, pools.rows, pools.gain, pools.row_sums, inverses[upcoming])
+    x = pools.items[item]
+    fetch(x)
+    prefetch(pools.ceilings[pool], item)
+    fetch_more(pools)
+    multiply(pools.inverse[pool], x, pools.rows, pools.gain, pools.row_sums)
     return max(dot(x, pools.gain), 0.0)
 
 
@@ -107,16 +137,15 @@ def absorb(
     step = splat((weighted_reward - weight * dot(pools.items[item], theta)) * shrink)
     for at in range(0, len(theta), DOUBLES):
         store(theta, at, load(theta, at) + step * load(pools.gain, at))
+    fetch_more(pools)
     subtract_outer(pools.inverse[pool], pools.gain, weight * shrink, pools.rows)
     pools.ceilings[pool, item] = variance * shrink * CEILING_MARGIN
     pools.samples[pool] += 1
 
 
 @inlined
-def add_sample(
-    pools: Pools, pool: int, item: int, weight: float, reward: float, upcoming: int
-) -> None:
-    absorb(pools, pool, item, examine(pools, pool, item, upcoming), weight, weight * reward)
+def add_sample(pools: Pools, pool: int, item: int, weight: float, reward: float) -> None:
+    absorb(pools, pool, item, examine(pools, pool, item), weight, weight * reward)
 
 
 @inner
@@ -138,7 +167,7 @@ def absorb_sums(pools: Pools, pool: int, sums: np.ndarray, sign: float) -> bool:
     growth = 1.0
     for item in range(len(sums)):
         if sums[item, 0] > 0:
-            variance, weight = examine(pools, pool, item, pool), sign * sums[item, 0]
+            variance, weight = examine(pools, pool, item), sign * sums[item, 0]
             if weight * variance < -0.5:
                 return False
             absorb(pools, pool, item, variance, weight, sign * sums[item, 1])
@@ -174,7 +203,6 @@ def refit(pools: Pools, pool: int, sums: np.ndarray, samples: int) -> None:
 @inlined
 def expect(pools: Pools, pool: int, slate: np.ndarray) -> None:
     """Start fetching what the next round's choice will read."""
-    for at in range(0, pools.theta.shape[1], DOUBLES):
-        prefetch(pools.theta[pool], at)
+    fetch(pools.theta[pool])
     for position in range(len(slate)):
         prefetch(pools.ceilings[pool], slate[position])

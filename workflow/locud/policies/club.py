@@ -21,6 +21,8 @@ from locud.kernels.ridge import (
     confidence,
     distance,
     examine,
+    fetch_during_round,
+    fetch_more,
     make_pools,
     pool_bytes,
     refit,
@@ -100,30 +102,29 @@ def play(
     for turn, now in enumerate(batch.order):
         user, slate = batch.users[now], batch.slates[now]
         pool, upcoming = state.pool_of[user], look_ahead(pools, state.pool_of, batch, turn)
+        fetch_during_round(pools, upcoming)
         position = choose(pools, pool, slate, exploration, batch.finished[0] + now, batch.scratch)
         batch.chosen[now] = position
         if batch.learn:
             item, reward = slate[position], batch.rewards[now, position]
-            learn(pools, state, rules, user, item, reward, upcoming)
+            learn(pools, state, rules, user, item, reward)
             prune(pools, state, graph, screen, rules, user, upcoming)
 
 
 @inlined
-def learn(
-    pools: Pools, state: State, rules: Rules, user: int, item: int, reward: float, upcoming: int
-) -> None:
+def learn(pools: Pools, state: State, rules: Rules, user: int, item: int, reward: float) -> None:
     pool, weighted = state.pool_of[user], rules.alpha < np.inf
     if pool != user:
         prefetch(state.sums[user, item], 0)
     if weighted:
         prefetch(state.plain_sums[user, item], 0)
-    variance = examine(pools, user, item, upcoming)
+    variance = examine(pools, user, item)
     weight = state.next_weight[user] if rules.lagged else robust_weight(rules.alpha, variance)
     absorb(pools, user, item, variance, weight, weight * reward)
     state.next_weight[user] = robust_weight(rules.alpha, variance / (1 + weight * variance))
     if pool != user:
         pooled_weight = state.next_weight[user] if rules.released else weight
-        add_sample(pools, pool, item, pooled_weight, reward, state.pool_of[upcoming])
+        add_sample(pools, pool, item, pooled_weight, reward)
         record(state.sums[pool, item], weight, reward)
         record(state.sums[user, item], weight, reward)
     if weighted:
@@ -146,6 +147,7 @@ def prune(
     """Delete the user's edges to those who now differ, and split what falls apart."""
     if graph.degree[user] == 0:
         return
+    fetch_more(pools)
     radius = rules.alpha1 * (confidence(pools.samples[user]) + rules.offset / 2)
     move(screen, user, pools.theta[user], radius)
     if graph.degree[user] <= FEW_NEIGHBOURS:

@@ -11,7 +11,15 @@ from locud.errors import LocudError
 from locud.kernels.cache import kernel
 from locud.kernels.choice import Exploration, choose
 from locud.kernels.memory import require_memory
-from locud.kernels.ridge import Pools, absorb, examine, make_pools, pool_bytes, robust_weight
+from locud.kernels.ridge import (
+    Pools,
+    absorb,
+    examine,
+    fetch_during_round,
+    make_pools,
+    pool_bytes,
+    robust_weight,
+)
 from locud.policies.constants import Constants
 from locud.policies.pooled import Batch, RidgePolicy, look_ahead
 
@@ -51,11 +59,11 @@ def play(
 ) -> None:
     for turn, now in enumerate(batch.order):
         pool, slate = pool_of[batch.users[now]], batch.slates[now]
-        upcoming = pool_of[look_ahead(pools, pool_of, batch, turn)]
+        fetch_during_round(pools, pool_of[look_ahead(pools, pool_of, batch, turn)])
         position = choose(pools, pool, slate, exploration, batch.finished[0] + now, batch.scratch)
         batch.chosen[now] = position
         if batch.learn:
             item, reward = slate[position], batch.rewards[now, position]
-            variance = examine(pools, pool, item, upcoming)
+            variance = examine(pools, pool, item)
             weight = robust_weight(alpha, variance)
             absorb(pools, pool, item, variance, weight, weight * reward)

@@ -113,16 +113,17 @@ class RidgePolicy(Policy):
         usual: Any = ("C_CONTIGUOUS", "WRITEABLE")  # The kernel is compiled for one kind of array.
         users, slates = np.require(users, np.int64, usual), np.require(slates, np.int64, usual)
         rewards = np.require(rewards, np.float64, usual)
-        if self.independent:
-            # Short keys sort fastest. Pools that share one merely take turns.
-            order = np.argsort(self.pool_of[users].astype(np.uint16), kind="stable")
-        else:
-            order = np.arange(len(users))
+        order = grouped(self.pool_of[users]) if self.independent else np.arange(len(users))
         batch = make_batch(users, slates, rewards, order, learn=True)
         batch.finished[0] = self.finished
         self._play(hold(batch))
         self.finished += len(users)
         return batch.chosen
+
+
+def grouped(pools: np.ndarray) -> np.ndarray:
+    """The rounds, pool by pool. Short keys sort fastest; pools that share one merely take turns."""
+    return np.argsort(pools.astype(np.uint16), kind="stable")
 
 
 def require_scaled(items: np.ndarray, ridge: float, largest_variance: float) -> None:

@@ -21,6 +21,8 @@ from locud.kernels.ridge import (
     confidence,
     copy_pool,
     distance,
+    fetch_during_round,
+    fetch_more,
     make_pools,
     pool_bytes,
 )
@@ -87,6 +89,7 @@ def play(
     for turn, now in enumerate(batch.order):
         user, slate, finished = batch.users[now], batch.slates[now], batch.finished[0] + now
         pool, upcoming = state.pool_of[user], look_ahead(pools, state.pool_of, batch, turn)
+        fetch_during_round(pools, upcoming)
         position = choose(pools, pool, slate, exploration, finished, batch.scratch)
         batch.chosen[now] = position
         if not batch.learn:
@@ -94,7 +97,7 @@ def play(
         # Phase s lasts 2^s rounds, so one starts whenever t + 2 is a power of two.
         if (finished + 2) & (finished + 1) == 0:
             start_phase(pools, state)
-        learn(pools, state, user, slate[position], batch.rewards[now, position], upcoming)
+        learn(pools, state, user, slate[position], batch.rewards[now, position])
         # Rates are counts over t, so their limit sqrt(2) f(t) is scaled by t instead.
         count_limit = math.sqrt(2) * confidence(finished + 1) * (finished + 1)
         if should_leave(pools, state, user, count_limit):
@@ -126,12 +129,12 @@ def set_pivot(pools: Pools, state: State, cluster: int) -> None:
 
 
 @inlined
-def learn(pools: Pools, state: State, user: int, item: int, reward: float, upcoming: int) -> None:
+def learn(pools: Pools, state: State, user: int, item: int, reward: float) -> None:
     cluster, pool = state.cluster_of[user], state.pool_of[user]
     prefetch(state.sums[user, item], 0)
-    add_sample(pools, user, item, 1.0, reward, upcoming)
+    add_sample(pools, user, item, 1.0, reward)
     if pool != user:
-        add_sample(pools, pool, item, 1.0, reward, state.pool_of[upcoming])
+        add_sample(pools, pool, item, 1.0, reward)
         record(state.sums[pool, item], 1.0, reward)
     record(state.sums[user, item], 1.0, reward)
     if not state.checked[user]:
@@ -186,6 +189,7 @@ def nearest_partner(
 ) -> int:
     """The nearest checked cluster within alpha1 / 2 (f(n_1) + f(n_2)) at a like rate, or -1."""
     show(pools, state, screen, cluster)
+    fetch_more(pools)
     partner, nearest = -1, np.inf
     count = suspects(screen, cluster, state.mergeable, state.mergeable, state.candidates, upcoming)
     for index in range(count):

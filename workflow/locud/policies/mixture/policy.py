@@ -33,6 +33,7 @@ from locud.policies.mixture.population import (
 from locud.policies.mixture.rounds import choose_one, learn_one, play
 from locud.policies.mixture.trust import first_judge, near_median, review
 from locud.policies.mixture.within import FIRST_WITHIN, learn_within
+from locud.policies.pooled import grouped
 
 FIRST_REFIT = 16
 
@@ -96,7 +97,7 @@ class Mixture(Policy):
             stop = min(len(users), start + len(self._fresh.users) - self._waiting)
             part = [column[start:stop] for column in (users, slates, rewards, positions)]
             state = self._beliefs, self._judge, self._exploration
-            play(*state, part[0], part[1], part[2], part[3], scratch)
+            play(*state, part[0], part[1], part[2], part[3], grouped(part[0]), scratch)
             fresh, rows = self._fresh, slice(self._waiting, self._waiting + stop - start)
             chosen = np.arange(start, stop), part[3]
             fresh.users[rows], fresh.items[rows] = part[0], slates[chosen]

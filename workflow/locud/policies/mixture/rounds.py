@@ -8,7 +8,7 @@ import numpy as np
 from locud.kernels.cache import inlined, kernel
 from locud.kernels.choice import Exploration, Scratch, choose
 from locud.kernels.halves import quadratic_form
-from locud.kernels.ridge import Pools, absorb, dot, examine, expect
+from locud.kernels.ridge import Pools, absorb, dot, examine, expect, fetch_during_round
 from locud.policies.mixture.chain import Chain, advance, observe
 from locud.policies.mixture.history import Samples
 from locud.policies.mixture.noise import tameness
@@ -27,11 +27,9 @@ class Judge(NamedTuple):
 
 
 @inlined
-def believe(
-    beliefs: Pools, judge: Judge, user: int, item: int, reward: float, upcoming: int
-) -> None:
+def believe(beliefs: Pools, judge: Judge, user: int, item: int, reward: float) -> None:
     """Add the sample to the user's belief, as far as it is plausible."""
-    variance, own = examine(beliefs, user, item, upcoming), judge.noisiness[user]
+    variance, own = examine(beliefs, user, item), judge.noisiness[user]
     error = reward - dot(beliefs.items[item], beliefs.theta[user])
     z = error / (judge.noise * math.sqrt(own + variance))
     lying = observe(judge.chain, judge.lying[user], z)
@@ -49,7 +47,7 @@ def choose_one(
 
 @kernel
 def learn_one(beliefs: Pools, judge: Judge, user: int, item: int, reward: float) -> None:
-    believe(beliefs, judge, user, item, reward, user)
+    believe(beliefs, judge, user, item, reward)
 
 
 @kernel
@@ -61,13 +59,15 @@ def play(
     slates: np.ndarray,
     rewards: np.ndarray,
     positions: np.ndarray,
+    order: np.ndarray,
     scratch: Scratch,
 ) -> None:
-    for now in range(len(users)):
-        user, following = users[now], min(now + 1, len(users) - 1)
+    for turn, now in enumerate(order):
+        user, following = users[now], order[min(turn + 1, len(order) - 1)]
+        fetch_during_round(beliefs, users[following])
         expect(beliefs, users[following], slates[following])
         at = positions[now] = choose(beliefs, user, slates[now], exploration, 0, scratch)
-        believe(beliefs, judge, user, slates[now, at], rewards[now, at], users[following])
+        believe(beliefs, judge, user, slates[now, at], rewards[now, at])
 
 
 @kernel

@@ -18,7 +18,7 @@ from locud.kernels.halves import (
     set_scaled,
     subtract_outer,
 )
-from locud.kernels.ridge import Pools, absorb, dot, examine, raise_ceilings
+from locud.kernels.ridge import Pools, absorb, dot, examine, fetch_during_round, raise_ceilings
 from locud.policies.pooled import Batch, look_ahead
 
 
@@ -55,13 +55,13 @@ def play(
     """Huber's weight: w = min(1, bend * sd / |error|), for the prediction's error and its sd."""
     for turn, now in enumerate(batch.order):
         user, slate, finished = batch.users[now], batch.slates[now], batch.finished[0] + now
-        upcoming = look_ahead(pools, pool_of, batch, turn)
+        fetch_during_round(pools, look_ahead(pools, pool_of, batch, turn))
         position = choose(pools, user, slate, exploration, finished, batch.scratch)
         batch.chosen[now] = position
         if not batch.learn:
             continue
         item, reward, noise = slate[position], batch.rewards[now, position], evidence.noise[user]
-        variance = examine(pools, user, item, upcoming)
+        variance = examine(pools, user, item)
         error = abs(reward - dot(pools.items[item], pools.theta[user]))
         usual = bend[0] * math.sqrt(noise + variance)
         weight = 1.0 if error <= usual else usual / error
@@ -119,5 +119,5 @@ def set_posteriors(
             set_scaled(covariance, pools.fresh_inverse, 1.0)
         set_scaled(pools.gain, pull, 1.0)
         add_scaled(pools.gain, evidence.moment[user], weight)
-        multiply(covariance, pools.gain, pools.rows, pools.theta[user], pools.row_sums, covariance)
+        multiply(covariance, pools.gain, pools.rows, pools.theta[user], pools.row_sums)
         raise_ceilings(pools, user, growth[user])

@@ -21,6 +21,7 @@ from locud.kernels.ridge import (
     absorb,
     dot,
     examine,
+    fetch_during_round,
     make_pools,
     pool_bytes,
     raise_ceilings,
@@ -86,16 +87,16 @@ def play(
 ) -> None:
     for turn, now in enumerate(batch.order):
         user, slate = batch.users[now], batch.slates[now]
-        upcoming = look_ahead(pools, pool_of, batch, turn)
+        fetch_during_round(pools, look_ahead(pools, pool_of, batch, turn))
         position = choose(pools, user, slate, exploration, batch.finished[0] + now, batch.scratch)
         batch.chosen[now] = position
         if batch.learn:
-            learn(pools, state, user, slate[position], batch.rewards[now, position], upcoming)
+            learn(pools, state, user, slate[position], batch.rewards[now, position])
 
 
 @inlined
-def learn(pools: Pools, state: State, user: int, item: int, reward: float, upcoming: int) -> None:
-    variance = examine(pools, user, item, upcoming)
+def learn(pools: Pools, state: State, user: int, item: int, reward: float) -> None:
+    variance = examine(pools, user, item)
     error = reward - dot(pools.items[item], pools.theta[user])
     kept = abs(error) / math.sqrt(1 + variance) <= state.tolerance[user]
     if kept:
@@ -131,7 +132,7 @@ def review(pools: Pools, state: State, user: int) -> None:
     growth = 1.0  # Without a sample, no item's q is more than 1 / (1 - its q) times as large.
     for at in range(count):
         if kept[at] != (abs(residuals[at] - centre) <= tolerance):
-            weight, variance = -1.0 if kept[at] else 1.0, examine(pools, user, items[at], user)
+            weight, variance = -1.0 if kept[at] else 1.0, examine(pools, user, items[at])
             absorb(pools, user, items[at], variance, weight, weight * rewards[at])
             if kept[at]:
                 growth *= CEILING_MARGIN / (1 - variance)
