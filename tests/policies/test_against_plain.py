@@ -5,7 +5,7 @@ import pytest
 
 import locud
 from plain import policies
-from plain.comparing import TUNED, assert_agree, assert_same_detections, make
+from plain.comparing import TUNED, assert_agree, assert_same_detections, assert_same_state, make
 from plain.playing import make_case, play, play_at_once
 
 # Preferences are long enough for each protocol's graph to split.
@@ -110,3 +110,22 @@ def test_gcud_rounds_half_to_even_and_gives_ties_to_the_first_users(share, count
 def test_weights_can_be_off(name, protocol):
     assert_agree(name, case_for(protocol), protocol, alpha="off")
     assert make(locud, name, case_for(protocol), protocol, alpha="off").constants.alpha == "off"
+
+
+@pytest.mark.parametrize("alpha", ["off", 0.01, 1.0, 100.0])
+@pytest.mark.parametrize(("alpha1", "dim"), [(0.0, 5), (0.9, 5), (0.9, 18), (50.0, 5)])
+def test_detectors_with_users_alone_or_pooled_and_discounted_or_not(alpha1, dim, alpha):
+    case = make_case(5001, users=20, dim=dim, rounds=500, groups=4, scale=2.0)
+    assert_agree("rclub-wcu", case, alpha=alpha, alpha1=alpha1)
+
+
+def test_sclub_goes_user_by_user_once_nothing_can_merge():
+    case = case_for("tuned")
+    plain, compiled = (make(by, "sclub", case, alpha1=0.0) for by in (policies, locud))
+    independent = []
+    for part in np.split(np.arange(900), [10, 200, 400]):
+        rounds = [column[part] for column in case.rounds]
+        independent.append(compiled.independent)
+        assert np.array_equal(play_at_once(compiled, *rounds), play(plain, *rounds)[0])
+        assert_same_state("sclub", compiled, plain)
+    assert independent == [False, False, True, True]
