@@ -6,8 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -23,6 +22,9 @@ from locud.world.instance import Instance
 from locud.world.replay import Replay
 from locud.world.rounds import BLOCK, Rounds, chosen
 from locud.world.spending import Attacker
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 CURVE_POINTS = 100
 # Policies serve a batch user by user, which pays once it has about ten rounds for each.
@@ -47,20 +49,24 @@ class Run:
         return f"Run(regret={self.regret:,.1f}, rounds={self.curve_arrays['round'][-1]:,})"
 
     @cached_property
-    def curves(self) -> Any:
+    def curves(self) -> "pd.DataFrame":
         """Columns: round, regret (cumulative), clusters (how many), ari (adjusted Rand index)."""
-        return data_frame(self.curve_arrays)
+        import pandas as pd
+
+        return pd.DataFrame(self.curve_arrays)
 
     @cached_property
-    def detections(self) -> Any:
+    def detections(self) -> "pd.DataFrame":
         """Columns: round, detector, user, score, flag (missing if the detector only ranks)."""
+        import pandas as pd
+
         rows = [
             (now, detector, user, score, None if found.flags is None else found.flags[user])
             for detector, by_round in self.found.items()
             for now, found in by_round.items()
             for user, score in enumerate(found.scores)
         ]
-        table = data_frame(rows, columns=["round", "detector", "user", "score", "flag"])
+        table = pd.DataFrame(rows, columns=["round", "detector", "user", "score", "flag"])
         return table.astype({"flag": "boolean"}) if table["flag"].isna().any() else table
 
 
@@ -115,11 +121,6 @@ class Game:
         columns = map(np.array, zip(*points, strict=True))
         curves = dict(zip(("round", "regret", "clusters", "ari"), columns, strict=True))
         return Run(regret, policy, curves, panel.found, attacker.spent, world, labels)
-
-
-def data_frame(content: Any, **options: Any) -> Any:
-    """No job asks for one. An import statement would put pandas's version in every run's digest."""
-    return import_module("pandas").DataFrame(content, **options)
 
 
 def batch_size(world: World) -> int:
