@@ -75,7 +75,7 @@ def real_labels(tables: Tables, one: Experiment) -> Sheet:
 
 def search_figure(tables: Tables) -> Figures:
     """For each data set, the searches of the study's own world, or else of its first."""
-    tuning = tables["tuning"]
+    tuning = where(tables["tuning"], dataset=distinct(tables["datasets"]["dataset"]))
     if tuning.empty:
         return
     tuning = tuning[tuning["case"] == tuning.groupby("dataset")["case"].transform("first")]
