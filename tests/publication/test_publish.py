@@ -105,6 +105,13 @@ def test_an_altered_row_is_not_published_as_true(clone):
     assert files(clone) == before
 
 
+def test_rows_with_other_columns_do_not_stand_together(published):
+    kept, fresh = (Contents.read(published.folder / "docs/results") for _ in range(2))
+    fresh.sources["runs"] = fresh.sources["runs"].iloc[:2].assign(novelty="1")
+    with pytest.raises(LocudError, match=r"runs\.csv now has other columns"):
+        publish.merged(kept, fresh, record(published))
+
+
 def test_a_large_table_is_packed_and_too_much_is_refused(clone, monkeypatch):
     monkeypatch.chdir(clone.folder)
     monkeypatch.setattr(publish.figures, "write", lambda *_: None)

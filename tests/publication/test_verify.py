@@ -72,6 +72,19 @@ def test_after_a_rename_a_replay_keeps_the_publication_valid(clone):
     assert not under("runs/", clone.would_make("publish"))
 
 
+def test_a_replay_does_not_speak_for_rows_that_other_code_published(clone):
+    record = read_record(folder := clone.folder / "docs/results")
+    for number, place in enumerate(place for place in record.settings if place[0] == "noisy"):
+        record.settings[place]["code"] = f"old {number}"
+    (folder / "publication.json").write_text(record.as_json())
+    assert "changed for 2 kinds" in clone.verify("--sample=0")
+
+
+def test_a_change_to_what_measures_a_run_makes_its_rows_due(clone):
+    clone.replace("workflow/locud/analysis/measures/runs.py", "rounds[-1] // 2", "rounds[-1] // 3")
+    assert "changed for 5 kinds" in clone.verify("--sample=0")
+
+
 @pytest.mark.parametrize("cpu", [None, "another"])
 def test_only_another_machines_rounding_is_allowed_for(clone, cpu):
     """One seed's curve is off, as if a choice had turned there. No mean is derived from it."""
@@ -94,6 +107,12 @@ def test_absent_or_other_ratings_are_named_and_never_fetched(clone, tmp_path):
     assert not (clone.folder / "raw").exists()
     elsewhere = ("--sample=0", "--data-dir", str(tmp_path / "elsewhere"))
     assert "No run on" not in clone.verify(*elsewhere)
+    header, first, *rows = made_up_ratings().splitlines(keepends=True)
+    (tmp_path / "elsewhere/mine/my ratings.csv").write_text("".join([header, *rows, first]))
+    record = read_record(folder := clone.folder / "docs/results")
+    record.settings["main", "", "mine", "released", "linucb"]["content"] = "as if it read the order"
+    (folder / "publication.json").write_text(record.as_json())
+    assert "No run of main on mine was replayed" in clone.verify(*elsewhere)
     (tmp_path / "elsewhere/mine/my ratings.csv").write_text(made_up_ratings(seed=1))
     assert "does not hold the published ratings" in clone.verify(*elsewhere)
 

@@ -95,7 +95,12 @@ def merged(kept: Contents, fresh: Contents, record: Record) -> Contents:
     for name, table in kept.sources.items():
         keys, replaced = (SETTING, runs) if name in OF_RUNS else (SEARCH, searched)
         staying = table.loc[[place not in replaced for place in places(table, keys)]]
-        sources[name] = pd.concat([staying, fresh.sources[name]], ignore_index=True)
+        if len(staying) and list(staying) != list(fresh.sources[name]):
+            raise LocudError(
+                f"Nothing was published: {name}.csv now has other columns, so all of its rows must "
+                "be renewed at once."
+            )
+        sources[name] = pd.concat([staying, fresh.sources[name]])[list(fresh.sources[name])]
     for place in searched:
         record.searches.pop(place, None)
     return Contents(sources, kept.searches | fresh.searches)
@@ -113,7 +118,7 @@ def note(part: Manifest, fresh: Contents, record: Record) -> None:
         headers = [load(path, "run")[0] for path in setting["runs"]]
         record.settings[tuple(setting["place"])] = {
             "part": number,
-            **{key: setting[key] for key in ("recipe", "code")},
+            **{key: setting[key] for key in ("recipe", "code", "content")},
             "tuned": digest_of(headers[0]["tuned"]),
             "seconds": round(median(header["seconds"] for header in headers), 2),
         }
@@ -129,6 +134,11 @@ def arrange(contents: Contents, record: Record, study: Study) -> None:
         for run in experiment["runs"]
     )
     ranks: dict[Place, int] = {place: rank for rank, place in enumerate(planned)}
+    if dropped := [place for place in record.settings if place not in planned]:
+        experiments = " ".join(dict.fromkeys(place[0] for place in dropped))
+        print(
+            f"Removed, as they are no longer planned: {len(dropped):,} settings, of {experiments}"
+        )
     for name in OF_RUNS:
         contents.sources[name] = sorted_rows(contents.sources[name], SETTING, ranks.get)
     record.settings = {

@@ -17,6 +17,7 @@ FORMAT = 1
 NAME = "publication.json"
 FOLDER = Path("docs", "results")
 PACKAGES = ("numba", "optuna", "pandas", "seaborn", "sklearn", "snakemake")
+NUMERICAL = ("llvmlite", "numba", "numpy", "scikit-learn", "scipy")
 
 Entry = dict[str, Any]
 Place = tuple[str, ...]
@@ -35,9 +36,11 @@ class Record:
     searches: dict[Place, Entry] = field(default_factory=dict)
     figures: dict[str, str] = field(default_factory=dict)  # Their checksums
 
+    def facts(self, dataset: str) -> Entry:
+        return next((one for one in self.datasets if one["dataset"] == dataset), {})
+
     def fingerprint(self, dataset: str) -> str | None:
-        known = (one for one in self.datasets if one["dataset"] == dataset)
-        return next(known, {}).get("fingerprint")
+        return self.facts(dataset).get("fingerprint")
 
     def add_part(self, kind: str, datasets: set[str], **facts: Any) -> int:
         ratings = {name: found for name in sorted(datasets) if (found := self.fingerprint(name))}
@@ -88,12 +91,17 @@ def read_record(folder: Path) -> Record:
 
 
 def machine() -> Entry:
-    """All but the code that can change how a number is rounded."""
     from llvmlite.binding import get_host_cpu_name
 
     software = {"locud": __version__, "python": platform.python_version()}
     packages = dict(sorted(versions(PACKAGES).items()))
     return {"cpu": f"{platform.machine()} {get_host_cpu_name()}", "versions": software | packages}
+
+
+def rounds_as_here(part: Entry) -> bool:
+    here = machine()
+    alike = (part["versions"].get(name) == here["versions"].get(name) for name in NUMERICAL)
+    return part["cpu"] == here["cpu"] and all(alike)
 
 
 def commit() -> str | None:

@@ -41,11 +41,18 @@ class Renewal:
         for name in study.requested:
             if self.whole["experiments"][name]["part_of"] == "nothing":
                 raise LocudError(f"{name} is not published, as its `part_of` is `nothing`.")
+        for name, own in self.whole["own_policies"].items():
+            if own.get("search"):
+                raise LocudError(
+                    f"The winners of a plug-in's search are not published. Give {name} its tuned "
+                    "values as `options`."
+                )
 
     def settings(self) -> list[Setting]:
         new = [one for one in requested_settings(self.study) if one not in self.decided]
         made = existing(cell.job.path for one in new for cell in one.cells)
         replaced = set(filter(self.has_other_ratings, {one.place[2] for one in new}))
+        self.refuse_mixed_readings(new)
         for one in new:
             is_due = one.status(self.record) != CURRENT or one.place[2] in replaced
             is_at_hand = made.issuperset(cell.job.path for cell in one.cells)
@@ -65,6 +72,16 @@ class Renewal:
             )
         return True
 
+    def refuse_mixed_readings(self, selected: list[Setting]) -> None:
+        entries, places = self.record.settings, {one.place for one in selected}
+        kept = {entry.get("content") for place, entry in entries.items() if place not in places}
+        for one in selected:
+            if one.reads_other_ratings(self.record) and entries[one.place]["content"] in kept:
+                raise LocudError(
+                    f"Your {one.place[2]} file has other labels or another order of rows than the "
+                    f"published one. Publish all of {one.place[2]} at once, or none."
+                )
+
     def cells(self) -> Cells:
         return cells_in(self.settings())
 
@@ -77,7 +94,7 @@ class Renewal:
                 name: one for name, one in manifest["datasets"].items() if name in renewed
             },
             "settings": [
-                {"place": one.place, "recipe": one.recipe, "code": one.code}
+                {"place": one.place, "recipe": one.recipe, "code": one.code, "content": one.content}
                 | {"runs": [cell.job.path for cell in one.cells]}
                 for one in settings
             ],
@@ -85,6 +102,8 @@ class Renewal:
 
     def notices(self) -> list[str]:
         renewed = self.settings()
+        if not self.decided:
+            return []
         if not renewed:
             return [
                 "The selected rows are all current, so only the tables and figures are made again. "

@@ -28,10 +28,15 @@ def branches(settings: dict[str, Any]) -> dict[str, Any]:
     return {key: one if isinstance(one, str) else bool(one) for key, one in settings.items()}
 
 
-def kinds(settings: list[Setting], regimes: dict[Place, str]) -> list[list[Setting]]:
-    found: dict[str, list[Setting]] = {}
+def kinds(
+    settings: list[Setting], regimes: dict[Place, str], record: Record
+) -> list[list[Setting]]:
+    """A replay speaks only for rows that the same code published."""
+    found: dict[tuple[str, str], list[Setting]] = {}
     for setting in settings:
-        found.setdefault(kind_of(setting, regimes), []).append(setting)
+        found.setdefault(
+            (kind_of(setting, regimes), record.settings[setting.place]["code"]), []
+        ).append(setting)
     return list(found.values())
 
 

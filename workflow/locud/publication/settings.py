@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from locud.publication.record import Entry, Place, Record
-from locud.storage.digests import digest_of, source_digest
+from locud.storage.digests import digest_of, source_digest, source_of
 from locud.study.job import Job
 from locud.study.plan import Cell, Plan
 from locud.study.settings import case_name
@@ -17,6 +17,10 @@ ABSENT, OTHER_SETTINGS = "not published", "published with other settings"
 OTHER_CONSTANTS = "published with other tuned constants"
 # Keys of a job's settings that stand for code, for what was read, or for tuned constants.
 OF_CODE = ("entry", "content", "bytes")
+# They turn a run's file into its published rows.
+MEASURES = [
+    f"locud.analysis.measures.{one}" for one in ("runs", "detection", "theory", "constants")
+]
 NOT_OF_RECIPE = (*OF_CODE, "instance", "features", "tuning", "tuned", "pick")
 
 
@@ -43,12 +47,21 @@ class Setting:
     @cached_property
     def code(self) -> str:
         """Of the code, its packages' versions, and what it read from the rating file."""
-        return digest_of(
-            [
-                [source_digest(*job.modules), *map(job.settings.get, OF_CODE)]
-                for job in self.chain(self.cells[0].job)
-            ]
-        )
+        jobs = self.chain(self.cells[0].job)
+        making = [[source_digest(*job.modules), *map(job.settings.get, OF_CODE)] for job in jobs]
+        return digest_of([making, [source_of(module)[0].digest for module in MEASURES]])
+
+    @property
+    def content(self) -> str | None:
+        """Of what it reads from a rating file. Labels and the rows' order may count."""
+        return self.chain(self.cells[0].job)[-1].settings.get("content")
+
+    def reads_other_ratings(self, record: Record) -> bool:
+        """If the file is the published one, then it is the reader that has changed."""
+        theirs, ratings = (self.entry(record) or {}).get("content"), self.plan.ratings
+        if not (theirs and self.content and ratings) or theirs == self.content:
+            return False
+        return ratings.sha256 != record.facts(self.place[2]).get("sha256")
 
     @property
     def tuned(self) -> dict[str, Any] | None:

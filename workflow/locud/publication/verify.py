@@ -15,7 +15,7 @@ from locud.cli import project_root
 from locud.errors import LocudError, unknown
 from locud.publication.contents import Contents, all_tables, places
 from locud.publication.differences import differing_rows
-from locud.publication.record import FOLDER, NAME, machine, read_record
+from locud.publication.record import FOLDER, NAME, read_record, rounds_as_here
 from locud.publication.replay import Replayer
 from locud.publication.sample import in_turn, kinds, seconds
 from locud.publication.settings import CURRENT, OTHER_CODE, Setting, named, requested_settings
@@ -115,7 +115,13 @@ class Verification:
         return {name: one for name, one in found if name in used and isinstance(one, AbsentRatings)}
 
     def skipped(self) -> list[str]:
-        return [
+        unlike = {
+            f"No run of {one.place[0]} on {one.place[2]} was replayed: your file has the published "
+            "ratings, but other labels or another order of rows."
+            for one in self.settings
+            if one.reads_other_ratings(self.record)
+        }
+        return sorted(unlike) + [
             f"No run on {name} was replayed: "
             + (
                 f"{one.others} does not hold the published ratings."
@@ -132,12 +138,13 @@ class Verification:
             one
             for one in self.settings
             if one.place[2] not in absent
+            and not one.reads_other_ratings(record)
             and one.status(record) in (CURRENT, OTHER_CODE)
             and all((one.place, str(cell.seed)) in present for cell in one.cells)
         ]
         # Other code or another publication gets another sample.
         draws = random.Random(digest_of([len(record.parts), [one.code for one in playable]]))
-        groups = kinds(playable, dict(zip(places(runs), runs["regime"], strict=True)))
+        groups = kinds(playable, dict(zip(places(runs), runs["regime"], strict=True)), record)
         queue, turn = list(in_turn(groups, record, draws)), draws.randrange(1000)
         workers = min(cores(), MOST_WORKERS)
         totals = list(itertools.accumulate(seconds(one, record) for one, _ in queue))
@@ -197,12 +204,9 @@ class Verification:
 
     def is_rounding(self, replayer: Replayer, setting: Setting, cell: Cell) -> bool:
         """Another machine's rounding turns a choice in a rare run; other code, in every seed."""
-        made_on, here = (
-            self.record.parts[self.record.settings[setting.place]["part"] - 1],
-            machine(),
-        )
+        made_by = self.record.parts[self.record.settings[setting.place]["part"] - 1]
         others = [other for other in setting.cells if other is not cell][:2]
-        if not others or all(made_on[key] == value for key, value in here.items()):
+        if not others or rounds_as_here(made_by):
             return False
         replayer.start([(setting, other) for other in others])
         return not any(replayer.outcome(setting, other).faults for other in others)
@@ -211,7 +215,11 @@ class Verification:
         datasets = {setting.place[2] for setting in confirmed}
         number = self.record.add_part("replay", datasets, runs=replayed, settings=len(confirmed))
         for setting in confirmed:
-            self.record.settings[setting.place] |= {"code": setting.code, "replayed": number}
+            self.record.settings[setting.place] |= {
+                "code": setting.code,
+                "content": setting.content,
+                "replayed": number,
+            }
         try:
             write_text(self.folder / NAME, self.record.as_json())
         except OSError as error:

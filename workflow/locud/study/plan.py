@@ -1,5 +1,7 @@
 """From the config to the jobs that make features, instances, tuned constants and runs."""
 
+import json
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -337,9 +339,8 @@ def shaping(data: Settings) -> Settings:
 
 
 def way_name(own_way: Settings) -> str:
-    """As in `sampler_seed 1`, or `ranges inertia`."""
-    words = {key: " ".join(one) if key == "ranges" else one for key, one in own_way.items()}
-    return " ".join(f"{key} {value}" for key, value in sorted(words.items()))
+    """As in `sampler_seed 1`, or `ranges inertia high 200 low 10`."""
+    return " ".join(re.findall(r"[\w.+-]+", json.dumps(own_way, sort_keys=True)))
 
 
 def detector_module(name: str) -> str:
