@@ -3,6 +3,8 @@
 Each row has a process of its own, so that its peak memory is its own. A time is the CPU time of
 the whole of `locud.simulate` (making the policy, drawing the stream, keeping the score) but for
 the detectors. "us/call" is one `select` and one `update` from Python, with their checks.
+
+`--ratios` instead times what should cost little extra when every user is apart, at Yelp's size.
 """
 
 import argparse
@@ -10,7 +12,9 @@ import multiprocessing
 import resource
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +24,7 @@ from threadpoolctl import threadpool_limits
 import locud
 from locud.errors import exit_on_bad_input
 from locud.policies.registry import POLICIES
+from locud.progress import CPU_SECONDS
 
 RELEASED = {"protocol": "released"}
 LIKE_TUNED = {"beta": 0.09, "bonus": "linear", "ridge": 0.6, "alpha": 0.72, "alpha1": 0.1}
@@ -33,6 +38,8 @@ ROWS: dict[str, tuple[str, dict[str, Any]]] = {
     **{name: (name, {}) for name in ("robust-ind", "hier-ts", "mixture")},
 }
 CALLS = 5000
+YELP_SIZE = {"users": 2000, "items": 2000, "clusters": 20, "corrupted": 618}
+TUNED_ON_YELP = {"beta": 12.66, "bonus": "linear", "ridge": 27.67}
 
 
 def timed(instance: Any, policy: Any, rounds: int, **options: Any) -> tuple[float, float]:
@@ -91,6 +98,38 @@ def measure(row: str, size: argparse.Namespace) -> dict[str, Any]:
     return result
 
 
+def ratios(size: argparse.Namespace) -> list[dict[str, Any]]:
+    """Each ratio is the median of the repeats, whose runs take turns, as a host's load varies."""
+    threadpool_limits(1)
+    instance = locud.synthetic(**YELP_SIZE)
+
+    def seconds(name: str, rounds: int, checkpoints: int = 0, **constants: Any) -> float:
+        CPU_SECONDS.clear()
+        start, options = time.process_time(), TUNED_ON_YELP | constants
+        locud.simulate(instance, name, rounds=rounds, checkpoints=checkpoints, **options)
+        return time.process_time() - start
+
+    def sclub(rounds: int) -> tuple[float, float]:
+        return seconds("sclub", rounds, alpha1=0), seconds("linucb-ind", rounds)
+
+    def checked(rounds: int, alpha: float | str) -> tuple[float, float]:
+        whole = seconds("rclub-wcu", rounds, checkpoints=10, alpha=alpha, alpha1=0, offset=0)
+        return whole, whole - CPU_SECONDS["checkpoints"]
+
+    pairs: dict[str, Callable[[int], tuple[float, float]]] = {
+        "sclub, against linucb-ind": sclub,
+        "rclub-wcu with ten checkpoints, against none": partial(checked, alpha="off"),
+        "the same, with weights below 1 for every user": partial(checked, alpha=0.1),
+    }
+    rows = []
+    for label, pair in pairs.items():
+        pair(size.prefix)  # This loads the kernels.
+        times = np.array([pair(size.rounds) for _ in range(size.repeats)])
+        (first, second), ratio = np.median(times, axis=0), np.median(times[:, 0] / times[:, 1])
+        rows.append({"every user apart": label, "s": first, "against s": second, "ratio": ratio})
+    return rows
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--users", type=int, default=1000)
@@ -99,7 +138,12 @@ def main() -> None:
     parser.add_argument("--prefix", type=int, default=5000, help="the baseline's rounds")
     parser.add_argument("--repeats", type=int, default=2, help="the fastest one counts")
     parser.add_argument("--policies", nargs="+", choices=ROWS, default=list(ROWS))
+    parser.add_argument("--ratios", action="store_true", help="at Yelp's size; see above")
     size = parser.parse_args()
+    if size.ratios:
+        with exit_on_bad_input():
+            print(tabulate(ratios(size), "keys", "github", floatfmt=".2f"))
+        return
     fresh = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, fresh, max_tasks_per_child=1) as pool, exit_on_bad_input():
         rows = [pool.submit(measure, row, size).result() for row in size.policies]
