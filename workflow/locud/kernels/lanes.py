@@ -1,8 +1,8 @@
 """Vector registers for kernels: 64 bytes of floats that add and multiply as one value.
 
 LLVM's own vectoriser does badly on rows of 50 numbers, and may reorder sums. Written with lanes,
-a loop compiles to the widest instructions the CPU has and rounds the same way on every CPU.
-`load` and `store` take one-dimensional contiguous arrays and check no bounds.
+a loop compiles to the widest instructions the CPU has and rounds the same way on every CPU,
+but for `fused`. `load` and `store` take one-dimensional contiguous arrays and check no bounds.
 """
 
 import math

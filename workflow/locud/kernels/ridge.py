@@ -14,7 +14,7 @@ from locud.kernels.halves import multiply, pack, set_scaled, subtract_outer
 from locud.kernels.lanes import DOUBLES, aligned_zeros, load, padded, prefetch, splat, store, total
 from locud.kernels.sketch import Sketch, make_sketch
 
-LINES_PER_STEP = 32
+LINES_PER_STEP = 32  # Cache lines that `fetch_more` asks for. It sets the speed only.
 CEILING_MARGIN = 1 + 1e-6  # Covers rounding to single precision, and the drift of M^-1.
 
 
