@@ -24,8 +24,8 @@ def exit_of(monkeypatch, *words):
 @pytest.mark.parametrize(
     ("words", "expected", "agrees"),
     [
-        ("", ([], None, None, False), True),
-        ("a --sample 0 b --data-dir raw --record", (["a", "b"], 0, Path("raw"), True), False),
+        ("", ([], None, None), True),
+        ("a --sample 0 b --data-dir raw", (["a", "b"], 0, Path("raw")), False),
     ],
 )
 def test_verify_gets_its_arguments_and_decides_the_status(monkeypatch, words, expected, agrees):

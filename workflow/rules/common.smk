@@ -6,7 +6,7 @@ PAPER = ROOT / "resources" / "paper.yaml"
 PYTHON = [sys.executable, "-Pu"]
 
 # The rules' inputs come from PLAN, which plans every file from the config.
-PLAN = Dag(workflow, CONFIG, PAPER)
+PLAN = Dag(workflow, checkpoints, CONFIG, PAPER)
 FOLDER = PLAN.folder
 SESSION = Session(PLAN, logger)
 

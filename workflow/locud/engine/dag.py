@@ -35,7 +35,8 @@ InputFunction = Callable[[Any], Any]
 
 
 class Dag:
-    def __init__(self, workflow: Any, config: Config, paper: Path) -> None:
+    def __init__(self, workflow: Any, checkpoints: Any, config: Config, paper: Path) -> None:
+        self.checkpoints = checkpoints
         self.workflow, self.config, self.paper = workflow, config, paper
         self.folder = results_folder(config)
         self.inventories: dict[str, Inventory] = {}
@@ -141,7 +142,7 @@ class Dag:
         if dataset in data.downloads:
             if not Path(record := data.download_record(dataset)).exists():
                 self.must_be_made(record)
-            self.workflow.checkpoints.download.get(dataset=dataset, attempt=data.attempt)
+            self.checkpoints.download.get(dataset=dataset, attempt=data.attempt)
         return []
 
     def requested_cells(self) -> Cells:

@@ -47,7 +47,7 @@ def guard_flags(workflow: Any, folder: str) -> None:
 
     workflow._prepare_dag, workflow.delete_output = checked_prepare, checked_delete
     workflow.summary = lambda **_: refuse(f"--summary would show receipts, not runs. {DRY_RUN}")
-    workflow.list_changes = lambda *_: refuse(
+    workflow.list_changes = lambda **_: refuse(
         f"--list-changes cannot see changes, which are in the files' names. {DRY_RUN}"
     )
 
