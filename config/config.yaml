@@ -119,7 +119,7 @@ experiments:
     protocols: [released]
     max_seeds: 3
     sweep: {alpha1: [0.05, 0.1, 0.2, 0.25, 0.3, 0.35, 0.45, 0.6, 1]}
-    set: {checkpoints: 5}
+    set: {checkpoints: 0}
 
   ladder:
     title: From the authors' CLUB to tuned RCLUB-WCU

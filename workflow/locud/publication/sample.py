@@ -9,6 +9,8 @@ from locud.publication.record import Place, Record
 from locud.publication.settings import OTHER_CODE, Setting
 from locud.storage.digests import digest_of
 
+UNTIMED_SECONDS = 3  # A guess, for the runs of a release that kept no times.
+
 
 def world_of(setting: Setting) -> str:
     run, *made = (job.settings for job in setting.chain(setting.cells[0].job))
@@ -65,4 +67,4 @@ def in_turn(
 
 
 def seconds(setting: Setting, record: Record) -> float:
-    return float(record.settings[setting.place]["seconds"])
+    return float(record.settings[setting.place]["seconds"] or UNTIMED_SECONDS)
