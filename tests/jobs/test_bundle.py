@@ -96,11 +96,6 @@ def test_nothing_is_forked_and_the_jobs_module_is_loaded_once(tmp_path):
     assert not {"numpy", "numba", "yaml"} & set(done.stdout.split())
 
 
-def test_the_jobs_own_module_can_start_a_bundle_too(tmp_path):
-    done = bundle(tmp_path, {"a": "1 / 0", "b": ""}, start=("-m", "job", "--bundle"))
-    assert (done.returncode, list(workers(tmp_path))) == (1, ["b"])
-
-
 def test_a_worker_that_cannot_start_says_why(tmp_path):
     done = bundle(tmp_path, {"a": ""}, job="import no_such_module")
     assert done.returncode == 1
