@@ -33,14 +33,21 @@ runpy.run_module("locud.jobs.bundle", run_name="__main__", alter_sys=True)
 """
 
 
-def bundle(folder, orders, alone=(), again=False, job=JOB, start=("-c", SUPERVISOR, "job")):
+def bundle(folder, orders, alone=(), again=False, job=JOB):
     (folder / "job.py").write_text(job)
     order = {"modules": [], "code": source_digest(), "inputs": {}, "digest": ""}
     tasks = [
         Task(order | {"settings": line}, name, f"{name}.log", name in alone, again)
         for name, line in orders.items()
     ]
-    command = [sys.executable, *start, "receipt", *(json.dumps(task._asdict()) for task in tasks)]
+    command = [
+        sys.executable,
+        "-c",
+        SUPERVISOR,
+        "job",
+        "receipt",
+        *(json.dumps(task._asdict()) for task in tasks),
+    ]
     environment = os.environ | {"PYTHONPATH": f"{folder}{os.pathsep}{PACKAGE.parent}"}
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
