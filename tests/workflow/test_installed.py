@@ -54,7 +54,10 @@ def test_it_runs_the_same_workflow_into_the_current_folder(origin, finished, tmp
         command, "reproduce", "--cores", "2", "--quick", "-n", cwd=work
     )
     call(command, "reproduce", "--cores", "2", "--quick", "--configfile", "tiny.yaml", cwd=work)
-    assert Project(work).tables() == finished.tables()
+    ours, theirs = Project(work).tables(), finished.tables()
+    # The package brings the publication, which the tests' own project lacks.
+    assert "second-search" in ours.pop("search_error.csv")
+    assert ours.items() < theirs.items()
     assert (work / "results" / "tiny" / "report.html").exists()
     call(command, "reproduce", "--cores", "1", "published-report", cwd=work)
     assert (work / "results" / "published" / "report.html").exists()
