@@ -30,7 +30,7 @@ from locud.publication.contents import (
     places,
 )
 from locud.publication.record import FOLDER, NAME, Place, Record, publication_folder, read_record
-from locud.publication.settings import CURRENT, OTHER_CODE, named, requested_settings
+from locud.publication.settings import named, requested_settings
 from locud.publication.whole import whole_study
 from locud.storage.digests import digest_of
 from locud.storage.files import atomic, sha256, write_text
@@ -64,10 +64,7 @@ def publish(manifest_file: Path) -> None:
         size = write(all_tables(contents, record, study), contents, record)
     print(f"Renewed {len(fresh.sources['runs']):,} runs. {FOLDER} has {size / 1e6:.1f} MB.")
     # Planned again, as the constants may have changed.
-    settled = (CURRENT, OTHER_CODE)
-    due = [
-        one for one in requested_settings(whole_study(record)) if one.status(record) not in settled
-    ]
+    due = [one for one in requested_settings(whole_study(record)) if not one.is_covered(record)]
     if due:
         experiments = " ".join(dict.fromkeys(one.place[0] for one in due))
         print(f"Still to be published: {len(due):,} settings, of {experiments}")

@@ -81,6 +81,10 @@ class Setting:
             return OTHER_CONSTANTS
         return CURRENT if entry["code"] == self.code else OTHER_CODE
 
+    def is_covered(self, record: Record) -> bool:
+        """Whether it is published as the config asks, by this code or another."""
+        return self.status(record) in (CURRENT, OTHER_CODE)
+
 
 def switched_on(settings: Any) -> Any:
     """Without what is off or empty, so that a new setting, if off, changes nothing."""

@@ -18,7 +18,7 @@ from locud.publication.differences import differing_rows
 from locud.publication.record import FOLDER, NAME, read_record, rounds_as_here
 from locud.publication.replay import Replayer
 from locud.publication.sample import in_turn, kinds, seconds
-from locud.publication.settings import CURRENT, OTHER_CODE, Setting, named, requested_settings
+from locud.publication.settings import Setting, named, requested_settings
 from locud.publication.whole import published_config, whole_study
 from locud.storage.digests import digest_of
 from locud.storage.files import sha256, write_text
@@ -81,8 +81,8 @@ class Verification:
 
     def coverage(self) -> Iterator[str]:
         for setting in self.settings:
-            if (status := setting.status(self.record)) not in (CURRENT, OTHER_CODE):
-                yield f"{named(setting.place)} is {status}."
+            if not setting.is_covered(self.record):
+                yield f"{named(setting.place)} is {setting.status(self.record)}."
         planned = {setting.place for setting in self.settings}
         for place in dict.fromkeys(places(self.contents.sources["runs"])):
             if self.is_chosen(place) and place not in planned:
@@ -139,7 +139,7 @@ class Verification:
             for one in self.settings
             if one.place[2] not in absent
             and not one.reads_other_ratings(record)
-            and one.status(record) in (CURRENT, OTHER_CODE)
+            and one.is_covered(record)
             and all((one.place, str(cell.seed)) in present for cell in one.cells)
         ]
         # Other code or another publication gets another sample.
