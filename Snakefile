@@ -53,8 +53,8 @@ rule all:
         *EVERYTHING,
 
 
-# `extras` and each experiment are targets. PLAN sees which were asked for.
-for target in ["extras", *CONFIG["experiments"]]:
+# `extras`, `searches` and each experiment are targets. PLAN sees which were asked for.
+for target in dict.fromkeys(["extras", "searches", *CONFIG["experiments"]]):
 
     rule:
         name:

@@ -77,8 +77,10 @@ tuning:
   # Under any other changed setting the constants are reused, unless the experiment says otherwise.
   anew_for: [noise, feedback, noise_spread, click_rate, misspecification, features]
   ranges: {} # In place of a policy's own, as in {beta: {low: 0.02, high: 1, scale: log}}
+  offers: {} # Your constants, to be tried against the published ones; see docs/tuning.md.
   # `auto` uses the published constants where they fit, and searches elsewhere. `false` always
-  # searches; `true`, or the path of a tuned.json, never does.
+  # searches; `true`, or the path of a tuned.json, never does. `continue` renews those that an
+  # older search found.
   published: auto
 
 # Each name is also a target. `part_of` is `study` (the default target), `extras` or `nothing`.
@@ -271,7 +273,7 @@ experiments:
     policies: &closest [rclub-wcu, sclub, club, cw-oful-ind]
     protocols: [tuned]
     set: {checkpoints: 0}
-    tuning: {sampler_seed: 1}
+    tuning: &again {seed: 2000, sampler_seed: 1}
 
   second-search-long:
     title: Three times the horizon, after the independent search
@@ -281,7 +283,7 @@ experiments:
     protocols: [tuned]
     max_seeds: 3
     set: {rounds: 3000000, checkpoints: 0}
-    tuning: {sampler_seed: 1}
+    tuning: *again
 
   whole-search:
     title: Fifty clusters, after whole searches in place of refinements

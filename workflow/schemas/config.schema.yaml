@@ -158,13 +158,20 @@ properties:
   tuning:
     type: object
     additionalProperties: false
-    required: [seed, sampler_seed, trials_per_constant, anew_for, ranges, published]
+    required: [seed, sampler_seed, trials_per_constant, anew_for, ranges, offers, published]
     properties:
       seed: *whole
       sampler_seed: *whole
       trials_per_constant: *count
       anew_for: &settings {type: array, uniqueItems: true, items: *text}
       ranges: *spans
+      offers: # By data set and policy
+        type: object
+        additionalProperties:
+          type: object
+          additionalProperties:
+            type: array
+            items: {type: object, additionalProperties: false, properties: *constants}
       published: {type: [boolean, string], minLength: 1}
 
   experiments:

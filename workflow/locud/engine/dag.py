@@ -24,7 +24,7 @@ from locud.publication.record import Record, publication_folder, read_record
 from locud.publication.renewal import Renewal, unpublished
 from locud.publication.settings import published_seconds
 from locud.storage.digests import digest_of
-from locud.study.manifest import Manifest, files_named_in, manifest_of
+from locud.study.manifest import Manifest, files_named_in, manifest_of, searches_manifest
 from locud.study.pruning import Pruning, find_replaced
 from locud.study.settings import Config
 from locud.study.study import Cells, Study, results_folder, runs_in
@@ -147,19 +147,24 @@ class Dag:
 
     def requested_cells(self) -> Cells:
         with exit_on_bad_input():
-            return (
-                self.renewal.cells() if self.renewal else self.study.cells_of(self.study.requested)
-            )
+            if self.renewal and not self.study.only_searches:
+                return self.renewal.cells()
+            return self.study.cells_of(self.study.requested)
 
     def everything(self, outputs: InputFunction) -> list[InputFunction]:
         """A target's inputs. They are separate functions, so that a download holds up no run."""
 
+        def runs(wildcards: Any) -> list[str]:
+            cells = {} if self.study.only_searches else self.requested_cells()
+            return self.inputs_for(runs_in(cells))
+
         def final_outputs(wildcards: Any) -> Any:
             files = files_named_in(self.manifest)
-            return self.inputs_for(files) if self.renewal else outputs(wildcards)
+            is_analysed = not (self.renewal or self.study.only_searches)
+            return outputs(wildcards) if is_analysed else self.inputs_for(files)
 
         return [
-            lambda wildcards: self.inputs_for(runs_in(self.requested_cells())),
+            runs,
             *(
                 lambda wildcards, name=name: self.after_download(name)  # type: ignore[misc]
                 for name in self.config["datasets"]
@@ -175,6 +180,8 @@ class Dag:
         with exit_on_bad_input():
             if self.renewal:
                 return self.renewal.manifest()
+            if self.study.only_searches:
+                return searches_manifest(self.study)
             return manifest_of(self.study, self.study.cells_of(self.study.reported()))
 
     def results(self, wildcards: Any) -> list[str]:

@@ -21,6 +21,7 @@ NOTHING_TO_DO = "Nothing to be done"
 WORTH_SHOWING = (NOTHING_TO_DO, "Terminating", "Will exit", "Trying to restart", "SLURM run ID")
 # Snakemake repeats a failed command, which is pages long, and that it failed.
 REPETITIONS = ("CalledProcessError", "Exiting because a job execution failed")
+NEWS = ("Warning:", "Offered:", "Replaced:")  # Lines of a job's log that reach the screen
 STEP_NAMES = {
     "tables": "the tables",
     "figures": "the figures",
@@ -120,9 +121,7 @@ class Terminal(logging.Filter):
     def job_ends(self, job: int) -> None:
         for log in self.logs.pop(job, []):
             for line in lines_of(log):
-                if self.settings.verbose or (
-                    line.startswith("Warning:") and line not in self.given
-                ):
+                if self.settings.verbose or (line.startswith(NEWS) and line not in self.given):
                     self.given.add(line)
                     self.say(line)
 

@@ -4,7 +4,7 @@ import json
 import sys
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired
 
 import numpy as np
 
@@ -15,15 +15,18 @@ from locud.jobs.settings import SearchSettings
 from locud.policies.registry import POLICIES
 from locud.search.effort import Effort, small_share
 from locud.search.space import Space, Values
-from locud.search.stages import Search
+from locud.search.stages import Known, Search
 from locud.search.trials import Outcome, Trials, regime_of
-from locud.search.valley import Valley
 from locud.storage.formats import load
 
 TRIALS_BETWEEN_LINES = 50
 
 
-def make(order: Order[SearchSettings], output: Path) -> None:
+class Settings(SearchSettings):
+    known: NotRequired[dict[str, Any]]  # `study.starts.Learnt`, and the user's `offers`
+
+
+def make(order: Order[Settings], output: Path) -> None:
     journal = output.with_name(f"{output.name}.journal")
     output.parent.mkdir(parents=True, exist_ok=True)
     header = Tuner(
@@ -35,7 +38,7 @@ def make(order: Order[SearchSettings], output: Path) -> None:
 
 
 class Tuner:
-    def __init__(self, order: Order[SearchSettings], journal: Path, label: str) -> None:
+    def __init__(self, order: Order[Settings], journal: Path, label: str) -> None:
         self.settings, self.inputs, self.label = order.settings, order.inputs, label
         self.seeds = self.settings["identity"]["seeds"]
         self.instances = {
@@ -61,37 +64,26 @@ class Tuner:
 
     def search(self) -> dict[str, Any]:
         settings, space, first = self.settings, self.space, self.seeds[0]
-        earlier = {
-            role: published if isinstance(published, dict) else load(self.inputs[role], "tuning")[0]
-            for role, (published, _) in settings["starts"].items()
-        }
-        per_constant = settings["method"]["trials_per_constant"]
-        effort = Effort(
-            max(1, per_constant // 2) if "refined" in earlier else per_constant, len(space.spans)
-        )
-        sampler_seed = settings["method"]["sampler_seed"]
-        search = Search(space, self.trials, effort, self.seeds, sampler_seed)
-        share = small_share(len(self.instances[first].corrupted))
-        if "refined" in earlier:
-            picks = {name: pick["constants"] for name, pick in earlier["refined"]["picks"].items()}
-            search.valley = Valley(space, earlier["refined"].get("valley", ()))
-            leads = [search.follow(space.point(picks["clustered"]), share)]
-            known = [picks["best"], picks["alone"]]
-        else:
-            leads = search.basins(share)
-            known = [
-                one["constants"] | settings["starts"][role][1] for role, one in earlier.items()
-            ]
-        result = search.finish(leads, known)
-        if result.on_edge:
-            print(f"{self.label}: warning: at the edge of its range: {', '.join(result.on_edge)}")
+        method, published = settings["method"], settings.get("known", {}).get("published")
+        effort = Effort(method["trials_per_constant"], len(space.spans))
+        search = Search(space, self.trials, effort, self.seeds, method["sampler_seed"])
+        known = self.known()
+        winner = search.winner(known, small_share(len(self.instances[first].corrupted)))
+        if on_edge := space.on_edge(winner):
+            print(f"Warning: {self.label} ended at the limit of {', '.join(on_edge)}.")
+        self.tell(search, known, winner)
 
-        completed = cache(lambda text: self.with_occud_factor(json.loads(text)))
-        chosen = {
-            name: {"constants": completed(json.dumps(pick.constants)), "regret": pick.regret}
-            for name, pick in result.picks.items()
-        }
-        won = (result.picks["best"].constants, 1, first, False)
+        earlier = published["picks"] if published else {}
+        if winner == known.published and len(earlier) > 1:
+            chosen = earlier
+        else:
+            completed = cache(lambda text: self.with_occud_factor(json.loads(text)))
+            picks = search.picks(winner, [self.searched(one) for one in earlier.values()])
+            chosen = {
+                name: {"constants": completed(json.dumps(one.values)), "regret": one.outcome.regret}
+                for name, one in picks.items()
+            }
+        won = (winner, 1, first, False)
         places = [
             (row["constants"], row["share"], row["seed"], row["stopped"])
             for row in self.trials.rows
@@ -99,11 +91,45 @@ class Tuner:
         return {
             "constants": chosen["best"]["constants"],
             "picks": chosen,
-            "on_edge": result.on_edge,
-            "valley": search.valley.sightings,
+            "on_edge": on_edge,
             "trials": self.trials.rows,
             "winner": places.index(won),
         }
+
+    def tell(self, search: Search, known: Known, winner: Values) -> None:
+        """How offers have done, and any winner that replaces a published one."""
+
+        def line(values: Values) -> str:
+            regrets = ", ".join(f"{regret:,.0f}" for regret in search.regrets(values))
+            return f"{json.dumps(values)} has the regrets {regrets}"
+
+        subject = self.label.removeprefix("Tuning ")
+        for offer in map(self.space.nearest, known.offers):
+            print(f"Offered: For {subject}, {line(offer)} on the tuning seeds.")
+        if known.published and winner != known.published:
+            print(
+                f"Replaced: For {subject}, {line(winner)}. The published {line(known.published)}."
+            )
+        elif known.published and known.offers:
+            print(f"Offered: For {subject}, the published winner stands: {line(winner)}.")
+
+    def known(self) -> Known:
+        """What the plan took from the published searches, and the winners of those before this."""
+        settings, told = self.settings, self.settings.get("known", {})
+        rivals = list(told.get("rivals", ()))
+        for role, (source, lacking) in settings["starts"].items():
+            other = source if isinstance(source, dict) else load(self.inputs[role], "tuning")[0]
+            rivals.append(other["constants"] | lacking)
+        published, effort = told.get("published"), settings["method"]["trials_per_constant"]
+        is_explored = "refined" in settings["starts"] or bool(
+            published and published["method"]["trials_per_constant"] >= effort
+        )
+        last = published and self.searched(published)
+        return Known(told.get("starts", ()), rivals, told.get("offers", ()), last, is_explored)
+
+    def searched(self, pick: dict[str, Any]) -> Values:
+        """Its constants, less OCCUD's factor, which is fitted afterwards."""
+        return {name: pick["constants"][name] for name in self.space.spans} | self.space.fixed
 
     def with_occud_factor(self, values: Values) -> Values:
         has_occud = (

@@ -10,10 +10,10 @@ rclub-wcu:
     cw-oful-ind: {alpha1: 0, offset: 0}
     cw-oful: {alpha1: .inf, offset: 0}
   search:
-    beta: {low: 0.001, high: 30, scale: log, unit: weighted bonus, bottom: 0}
-    ridge: {low: 0.0001, high: 100, scale: log}
+    beta: {low: 0.001, high: 30, scale: log, unit: bonus, bottom: 0}
+    ridge: {low: 0.0001, high: 100, scale: log, unit: first weight, least: 1.0e-8}
     bonus: {choices: [sqrt, linear]}
-    alpha: {low: 0.02, high: 30, scale: log, unit: root ridge, top: "off"}
+    alpha: {low: 0.001, high: 1, scale: log, unit: inverse root ridge, top: "off"}
     alpha1: {low: 0.02, high: 50, scale: log, unit: typical threshold, bottom: 0, threshold: true}
     offset: {low: 0.01, high: 100, scale: log, bottom: 0}
 
@@ -25,7 +25,7 @@ club:
   optional: [bonus, ridge]
   contains: {linucb-ind: {alpha1: 0}, linucb: {alpha1: .inf}}
   search:
-    beta: {low: 0.001, high: 30, scale: log, unit: weighted bonus, bottom: 0}
-    ridge: {low: 0.0001, high: 100, scale: log}
+    beta: {low: 0.001, high: 30, scale: log, unit: bonus, bottom: 0}
+    ridge: {low: 0.0001, high: 100, scale: log, unit: first weight, least: 1.0e-8}
     bonus: {choices: [sqrt, linear]}
     alpha1: {low: 0.02, high: 50, scale: log, unit: typical threshold, bottom: 0, threshold: true}

@@ -6,8 +6,8 @@ linucb:
   required: [beta]
   optional: [bonus, ridge]
   search:
-    beta: {low: 0.003, high: 3000, scale: log, unit: weighted bonus, bottom: 0}
-    ridge: {low: 0.0001, high: 100, scale: log}
+    beta: {low: 0.003, high: 3000, scale: log, unit: bonus, bottom: 0}
+    ridge: {low: 0.0001, high: 100, scale: log, unit: first weight, least: 1.0e-8}
     bonus: {choices: [sqrt, linear]}
 
 linucb-ind:
@@ -17,8 +17,8 @@ linucb-ind:
   required: [beta]
   optional: [bonus, ridge]
   search:
-    beta: {low: 0.001, high: 30, scale: log, unit: weighted bonus, bottom: 0}
-    ridge: {low: 0.0001, high: 100, scale: log}
+    beta: {low: 0.001, high: 30, scale: log, unit: bonus, bottom: 0}
+    ridge: {low: 0.0001, high: 100, scale: log, unit: first weight, least: 1.0e-8}
     bonus: {choices: [sqrt, linear]}
 
 cw-oful:
@@ -29,10 +29,10 @@ cw-oful:
   optional: [bonus, ridge]
   contains: {linucb: {alpha: "off"}}
   search:
-    beta: {low: 0.003, high: 3000, scale: log, unit: weighted bonus, bottom: 0}
-    ridge: {low: 0.0001, high: 100, scale: log}
+    beta: {low: 0.003, high: 3000, scale: log, unit: bonus, bottom: 0}
+    ridge: {low: 0.0001, high: 100, scale: log, unit: first weight, least: 1.0e-8}
     bonus: {choices: [sqrt, linear]}
-    alpha: {low: 0.02, high: 30, scale: log, unit: root ridge, top: "off"}
+    alpha: {low: 0.001, high: 1, scale: log, unit: inverse root ridge, top: "off"}
 
 cw-oful-ind:
   cls: Individual
@@ -42,10 +42,10 @@ cw-oful-ind:
   optional: [bonus, ridge]
   contains: {linucb-ind: {alpha: "off"}}
   search:
-    beta: {low: 0.001, high: 30, scale: log, unit: weighted bonus, bottom: 0}
-    ridge: {low: 0.0001, high: 100, scale: log}
+    beta: {low: 0.001, high: 30, scale: log, unit: bonus, bottom: 0}
+    ridge: {low: 0.0001, high: 100, scale: log, unit: first weight, least: 1.0e-8}
     bonus: {choices: [sqrt, linear]}
-    alpha: {low: 0.02, high: 30, scale: log, unit: root ridge, top: "off"}
+    alpha: {low: 0.001, high: 1, scale: log, unit: inverse root ridge, top: "off"}
 
 oracle:
   cls: GivenClusters
@@ -55,6 +55,6 @@ oracle:
   optional: [bonus, ridge]
   given_truth: true
   search:
-    beta: {low: 0.003, high: 3000, scale: log, unit: weighted bonus, bottom: 0}
-    ridge: {low: 0.0001, high: 100, scale: log}
+    beta: {low: 0.003, high: 3000, scale: log, unit: bonus, bottom: 0}
+    ridge: {low: 0.0001, high: 100, scale: log, unit: first weight, least: 1.0e-8}
     bonus: {choices: [sqrt, linear]}

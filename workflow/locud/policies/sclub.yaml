@@ -6,7 +6,7 @@ sclub:
   optional: [bonus, ridge]
   contains: {linucb-ind: {alpha1: 0}, linucb: {alpha1: .inf}}
   search:
-    beta: {low: 0.001, high: 30, scale: log, unit: weighted bonus, bottom: 0}
-    ridge: {low: 0.0001, high: 100, scale: log}
+    beta: {low: 0.001, high: 30, scale: log, unit: bonus, bottom: 0}
+    ridge: {low: 0.0001, high: 100, scale: log, unit: first weight, least: 1.0e-8}
     bonus: {choices: [sqrt, linear]}
     alpha1: {low: 0.02, high: 50, scale: log, unit: typical threshold, bottom: 0, threshold: true}

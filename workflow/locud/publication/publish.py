@@ -38,7 +38,7 @@ from locud.storage.formats import load
 from locud.storage.locks import locked
 from locud.study.published import as_json
 from locud.study.settings import case_name
-from locud.study.study import Study
+from locud.study.study import Study, searches_in
 
 MOST_BYTES, LARGEST_PLAIN_TABLE = 15_000_000, 1_000_000
 MAIN_FIGURES = (
@@ -62,7 +62,11 @@ def publish(manifest_file: Path) -> None:
         arrange(contents, record, study)
         seal(contents, record)
         size = write(all_tables(contents, record, study), contents, record)
-    print(f"Renewed {len(fresh.sources['runs']):,} runs. {FOLDER} has {size / 1e6:.1f} MB.")
+    searched = len(set(places(fresh.sources["tuning"], SEARCH)))
+    renewed = f"{len(fresh.sources['runs']):,} runs" + f" and {searched:,} searches" * bool(
+        searched
+    )
+    print(f"Renewed {renewed}. {FOLDER} has {size / 1e6:.1f} MB.")
     # Planned again, as the constants may have changed.
     due = [one for one in requested_settings(whole_study(record)) if not one.is_covered(record)]
     if due:
@@ -104,11 +108,11 @@ def merged(kept: Contents, fresh: Contents, record: Record) -> Contents:
 
 
 def note(part: Manifest, fresh: Contents, record: Record) -> None:
-    if not part["settings"]:
+    searched = dict.fromkeys(places(fresh.sources["tuning"], SEARCH))
+    if not (part["settings"] or searched):
         return
     described = {one["dataset"]: one for one in describe_datasets(part, read_paper(PAPER))}
     record.datasets = list(({one["dataset"]: one for one in record.datasets} | described).values())
-    searched = dict.fromkeys(places(fresh.sources["tuning"], SEARCH))
     sizes = {"runs": len(fresh.sources["runs"]), "searches": len(searched)}
     number = record.add_part("runs", set(described), experiments=list(part["experiments"]), **sizes)
     for setting in part["settings"]:
@@ -143,11 +147,12 @@ def arrange(contents: Contents, record: Record, study: Study) -> None:
     }
 
     datasets, policies = study.config["datasets"], list(POLICIES)
+    used = by_place([one.place for one in searches_in(study.cells_of(study.requested))])
 
     def search_rank(place: Place) -> Any:
         dataset, case, policy = place
         own = policies.index(policy) if policy in policies else len(policies)
-        return (datasets.index(dataset), case, own, policy) if dataset in datasets else None
+        return (datasets.index(dataset), case, own, policy) if place in used else None
 
     contents.sources["tuning"] = sorted_rows(contents.sources["tuning"], SEARCH, search_rank)
     searches = sorted(filter(search_rank, contents.searches), key=search_rank)

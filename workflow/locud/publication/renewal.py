@@ -15,7 +15,7 @@ from locud.publication.settings import (
 )
 from locud.publication.whole import published_config
 from locud.storage.files import existing
-from locud.study.manifest import Manifest, manifest_of
+from locud.study.manifest import Manifest, manifest_of, searches_manifest
 from locud.study.plan import Plan, shaping
 from locud.study.settings import Config
 from locud.study.study import SELECTORS, Cells, Study
@@ -49,6 +49,8 @@ class Renewal:
                 )
 
     def settings(self) -> list[Setting]:
+        if self.study.only_searches:
+            return []
         new = [one for one in requested_settings(self.study) if one not in self.decided]
         made = existing(cell.job.path for one in new for cell in one.cells)
         replaced = set(filter(self.has_other_ratings, {one.place[2] for one in new}))
@@ -87,7 +89,10 @@ class Renewal:
 
     def manifest(self) -> Manifest:
         manifest, settings = manifest_of(self.study, self.cells()), self.settings()
+        if self.study.only_searches:
+            manifest = searches_manifest(self.study)
         renewed = {one.place[2] for one in settings}
+        renewed |= {one["dataset"] for one in manifest["searches"]}
         return manifest | {
             "folder": self.study.folder,
             "datasets": {
@@ -123,7 +128,7 @@ def essence(config: Config) -> Config:
     free = ("study", "data_dir", "require_data", *SELECTORS)
     return without(config, *free) | {
         "data": {name: shaping(data) for name, data in config["data"].items()},
-        "tuning": without(config["tuning"], "published"),
+        "tuning": without(config["tuning"], "published", "offers"),
         "experiments": {
             name: without(one, *SELECTORS) for name, one in config["experiments"].items()
         },

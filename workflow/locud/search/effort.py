@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 SMALL_SHARE = 0.125
 FEWEST_USERS = 50
-RESTARTS = 2
 
 
 def small_share(users: int) -> float:
@@ -17,35 +16,38 @@ class Effort(NamedTuple):
     constants: int
 
     @property
-    def unit(self) -> int:
-        return self.per_constant * self.constants
+    def starts(self) -> int:
+        """How many winners of other searches are tried."""
+        return 2 + 2 * self.per_constant
 
     @property
-    def scouting(self) -> int:
-        """Trials of each restart, on the small world."""
-        return 3 * self.unit
+    def samples(self) -> int:
+        """Trials at sampled points, less those that starts take."""
+        return 3 * self.per_constant * self.constants
 
     @property
     def basins(self) -> int:
-        """How many of the scouts' finds are followed up."""
-        return min(3, 1 + self.per_constant // 2)
+        """How many of the small world's best trials are followed up."""
+        return min(2, 1 + self.per_constant // 2)
 
     @property
-    def small_climb(self) -> int:
-        return 3 * self.unit // 2
+    def evolution(self) -> int:
+        """Trials of each CMA-ES."""
+        return 3 * self.per_constant * self.constants // 2
 
     @property
-    def slide(self) -> int:
+    def bisection(self) -> int:
         """Trials that fit the threshold to one setting of the other constants."""
-        return min(5, 1 + self.per_constant)
+        return min(7, 2 + self.per_constant)
 
     @property
-    def full_climb(self) -> int:
-        return 2 * self.unit // 3
+    def rounds(self) -> int:
+        """The most that the last local search may take, if each of them gains."""
+        return 1 + self.per_constant
 
     def most_runs(self, users: int) -> int:
-        """An upper bound on the whole search, in runs of the full size."""
-        leads = self.basins + 1  # A policy with a threshold has a scout and a lead more.
-        small = (RESTARTS + 1) * (self.scouting + self.slide) + leads * (self.small_climb + 8)
-        full = (leads + 2) * (self.slide + 3) + self.full_climb + self.constants + 16
+        """A generous estimate of the whole search, in runs of the full size."""
+        leads = 2 * self.basins
+        small = (1 + self.bisection) * (self.starts + self.samples) + leads * self.evolution
+        full = leads * (self.bisection + 6) + self.rounds * (2 * self.constants + 4) + 24
         return round(small * small_share(users)) + full

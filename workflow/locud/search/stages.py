@@ -1,6 +1,5 @@
-"""A whole search: find basins on a small world, climb at full size, and choose on three seeds."""
+"""A whole search: explore a small world, search locally at full size, and choose on three seeds."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from statistics import fmean
@@ -8,27 +7,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locud.search.effort import RESTARTS, Effort
-from locud.search.moves import Found, Ground, Lead, best_of, climb, distance, scout, slide
-from locud.search.space import Point, Space, Values
-from locud.search.trials import Trials
-from locud.search.valley import WIDTH, Valley
+from locud.search.effort import Effort
+from locud.search.exploration import Exploration, Lead, distinct
+from locud.search.local import BAND, Pattern, bisect
+from locud.search.space import Space, Values
+from locud.search.trials import Objective, Trial, Trials, best_of
 
 REGIMES = ("pooled", "clustered", "alone")
-OTHER_BASIN = 0.25  # Points this far apart are followed up separately.
-FIRST_SPREAD = 0.06
-NEAR_BEST = 1.1  # A finalist further behind on the first seed does not play the others.
-INWARD, EDGE_MATTERS = 0.1, 1.02
+CONTENDING = 1.03  # A finalist further behind on the first seed does not play the others.
+GAINING = 0.01  # A round that gains less is fruitless.
+PATIENCE = 2  # So many in a row end the search.
+REPLACING = 0.005
 
 
-class Choice(NamedTuple):
-    constants: Values
-    regret: float  # On the first seed.
+class Known(NamedTuple):
+    """What other searches have found."""
 
-
-class Result(NamedTuple):
-    picks: dict[str, Choice]  # best, second, third, and the best of each regime
-    on_edge: list[str]
+    starts: Sequence[Values] = ()  # For other worlds. They are tried on the small one.
+    rivals: Sequence[Values] = ()  # For this world. They are tried at full size.
+    offers: Sequence[Values] = ()  # A user's. They play all the seeds.
+    published: Values | None = None  # The winner of this very search, when it was last made.
+    is_explored: bool = False  # Whether they make sampling needless.
 
 
 class Search:
@@ -37,137 +36,85 @@ class Search:
     ) -> None:
         self.space, self.trials, self.effort, self.seeds = space, trials, effort, seeds
         self.random = np.random.default_rng(sampler_seed)
-        self.first_spread = np.diag(
-            [(WIDTH if name == space.threshold else FIRST_SPREAD) ** 2 for name in space.numeric]
-        )
-        self.valley = Valley(space)
-        self.tried: list[Found] = []  # At full size, on the first seed.
+        self.first = Objective(trials, 1.0, seeds[0])
 
-    def next_seed(self) -> int:
-        return int(self.random.integers(2**31))
-
-    def grounds(self, share: float, pooling: bool) -> list[Ground]:
-        pooling = pooling and self.space.threshold is not None
-        return [Ground(self.space, self.trials, share, seed, pooling) for seed in self.seeds]
-
-    def basins(self, share: float) -> list[Lead]:
-        """Scout the small world several times, and climb from the best finds that differ."""
-        space, effort, finds = self.space, self.effort, []
+    def winner(self, known: Known, share: float) -> Values:
+        space, is_new = self.space, not known.is_explored
         if not space.spans:
-            return [Lead({}, self.first_spread)]
-        for given in restarts(space):
-            ground = self.grounds(share, pooling=True)[0]
-            finds += scout(
-                ground, self.valley, given, effort.scouting, effort.slide, self.next_seed()
-            )
-        starts: list[Point] = []
-        for found in sorted(finds, key=lambda one: one.loss):
-            if all(distance(space, found.point, other) > OTHER_BASIN for other in starts):
-                starts.append(found.point)
-        leads = [self.follow(start, share) for start in starts[: effort.basins]]
-        return [*leads, self.off_the_valley(share)] if space.threshold else leads
+            return self.first.play("final", space.fixed).values
+        held = [self.first.play("published", known.published)] if known.published else []
+        held += [self.first.play("offer", space.nearest(one), math.inf) for one in known.offers]
+        rivals = [self.first.play("rival", space.nearest(one)) for one in known.rivals]
+        starts = [*(one.values for one in [*held, *rivals]), *map(space.nearest, known.starts)]
+        exploration = Exploration(space, self.trials, self.effort, self.seeds, share, self.random)
+        finalists = [*held, *rivals, *map(self.at_full_size, exploration.leads(starts, is_new))]
+        least = best_of(finalists).loss
+        contenders = distinct(space, [one for one in finalists if one.loss <= CONTENDING * least])
+        best = min((one.values for one in [*held, *contenders[:2]]), key=self.mean_regret)
+        best = self.improved(best)
+        if known.published and not self.replaces(best, known.published):
+            return known.published
+        return best
 
-    def off_the_valley(self, share: float) -> Lead:
-        """Scout and climb once more, however the trials end.
+    def at_full_size(self, lead: Lead) -> Trial:
+        """The threshold that finds clusters shifts with the number of users."""
+        if not lead.clustering:
+            return self.first.play("finalist", lead.values)
+        objective = Objective(self.trials, 1.0, self.seeds[0], clustering=True)
+        found = bisect(self.space, objective, lead.values, BAND, (self.effort.bisection + 2) // 2)
+        self.first.played += [one._replace(loss=one.outcome.loss) for one in objective.played]
+        return found._replace(loss=found.outcome.loss)
 
-        Where clusters cannot be found, it may still pay to pool users at first and part them later.
-        """
-        space, effort = self.space.without_threshold(), self.effort
-        grounds = [Ground(space, self.trials, share, seed) for seed in self.seeds]
-        first, second = self.random.spawn(1)[0].integers(2**31, size=2).tolist()
-        found = best_of(scout(grounds[0], Valley(space), {}, effort.scouting, 1, first))
-        lead = Lead(found.point, FIRST_SPREAD**2 * np.eye(len(space.numeric)), pooling=False)
-        return climb(grounds, Valley(space), lead, effort.small_climb, second)
+    def improved(self, best: Values) -> Values:
+        """Rounds of the pattern search, on each seed in turn, until they stop gaining."""
+        space, pattern, fruitless = self.space, Pattern(self.space), 0
+        for number in range(self.effort.rounds):
+            seed = self.seeds[number % len(self.seeds)]
+            objective = Objective(self.trials, 1.0, seed)
+            held = start = objective.play("pattern", best)
+            for change in space.switches(space.point(best)) if number == 0 else []:
+                values = space.values(space.point(start.values) | change)
+                start = best_of([start, objective.play("switch", values)])
+            found = pattern.round(objective, start)
+            if seed == self.first.seed:
+                self.first.played += objective.played
+            before = self.mean_regret(best)
+            if found.loss < (1 - REPLACING) * held.loss:
+                best = min(best, found.values, key=self.mean_regret)
+            fruitless = 0 if self.mean_regret(best) < (1 - GAINING) * before else fruitless + 1
+            if fruitless == PATIENCE:
+                break
+        return best
 
-    def follow(self, start: Point, share: float) -> Lead:
-        grounds, count = self.grounds(share, pooling=True), self.effort.small_climb
-        return climb(grounds, self.valley, Lead(start, self.first_spread), count, self.next_seed())
+    def regrets(self, values: Values) -> list[float]:
+        return [self.trials.run("final", values, 1.0, seed).regret for seed in self.seeds]
 
-    def finish(self, leads: Sequence[Lead], known: Sequence[Values]) -> Result:
-        """Go on at full size from these leads, and from constants that other searches found."""
-        arrivals = [(self.arrive(lead), lead.spread) for lead in leads]
-        plain = self.grounds(1.0, pooling=False)[0]
-        for values in known:
-            found = plain.attempt("borrowed", self.space.point(values), math.inf)
-            arrivals.append((found, self.first_spread))
-        arrivals.sort(key=lambda arrival: arrival[0].outcome.loss)
-        (start, spread), finalists = arrivals[0], [found for found, _ in arrivals]
+    def mean_regret(self, values: Values) -> float:
+        return fmean(self.regrets(values))
 
-        grounds = self.grounds(1.0, pooling=start.outcome.regime != "alone")
-        grounds[0].found.append(start)
-        lead = Lead(start.point, spread)
-        centre = climb(grounds, self.valley, lead, self.effort.full_climb, self.next_seed()).point
-        summit = slide(grounds[0], "slide", centre, WIDTH / 4, self.effort.slide)
-        # The best of each seed is a finalist too, and must first show itself on the first seed.
-        peaks = [
-            grounds[0].attempt("final", best_of(one.found).point) for one in grounds if one.found
-        ]
-        self.tried += [*plain.found, *grounds[0].found]
-        winner = self.ranked([summit, *peaks, start])[0]
-        best, *others = self.ranked([winner, *finalists[1:]])
-        second, third = [*others, best, best][:2]
-        picks = {"best": best, "second": second, "third": third}
-        picks |= {regime: self.best_in(regime, best) for regime in REGIMES}
-        choices = {
-            name: Choice(self.space.values(found.point), found.outcome.regret)
-            for name, found in picks.items()
-        }
-        return Result(choices, self.edges_that_matter(best))
+    def replaces(self, ours: Values, published: Values) -> bool:
+        """The best of many trials is lucky, so a lower mean alone is not enough."""
+        pairs = zip(self.regrets(ours), self.regrets(published), strict=True)
+        is_lower = self.mean_regret(ours) < (1 - REPLACING) * self.mean_regret(published)
+        return is_lower and all(new < old for new, old in pairs)
 
-    def arrive(self, lead: Lead) -> Found:
-        """The threshold that fits a basin shifts with the number of users."""
-        ground = self.grounds(1.0, lead.pooling)[0]
-        found = slide(ground, "slide", lead.point, WIDTH, self.effort.slide)
-        self.tried += ground.found
-        return found
+    def picks(self, winner: Values, earlier: Sequence[Values] = ()) -> dict[str, Trial]:
+        """The winner, the best trials of two other basins, and the best of each regime."""
+        best = self.first.play("final", winner, math.inf)
+        for values in earlier:
+            self.first.play("published", values, math.inf)
+        whole = [one for one in self.first.played if one.outcome.played == 1]
+        others = distinct(self.space, [best._replace(loss=-math.inf), *whole])[1:]
+        picks = dict(zip(("best", "second", "third"), [best, *others, best, best], strict=False))
+        return picks | {regime: self.best_in(regime, best, whole) for regime in REGIMES}
 
-    def ranked(self, finalists: Sequence[Found]) -> list[Found]:
-        """By their mean regret on all tuning seeds. Those that were stopped are left out."""
-        whole = [one for one in finalists if one.outcome.played == 1]
-        distinct = {repr(self.space.values(one.point)): one for one in reversed(whole)}
-        order = sorted(distinct.values(), key=lambda one: one.outcome.regret)
-        near = [one for one in order if one.outcome.regret <= NEAR_BEST * order[0].outcome.regret]
-
-        rest = order[len(near) :]
-        return [*(sorted(near, key=self.mean_regret) if len(near) > 1 else near), *rest]
-
-    def mean_regret(self, found: Found) -> float:
-        values = self.space.values(found.point)
-        return fmean(self.trials.run("final", values, 1.0, seed).regret for seed in self.seeds)
-
-    def best_in(self, regime: str, best: Found) -> Found:
+    def best_in(self, regime: str, best: Trial, whole: Sequence[Trial]) -> Trial:
         """The best trial that ended in the regime, or else the winner with an extreme threshold."""
         name = self.space.threshold
         if name is None or best.outcome.regime == regime:
             return best
-        inside = [
-            one for one in self.tried if (one.outcome.regime, one.outcome.played) == (regime, 1)
-        ]
+        inside = [one for one in whole if one.outcome.regime == regime]
         if inside or regime == "clustered":
-            return min(inside, key=lambda one: one.outcome.regret, default=best)
-        ground = self.grounds(1.0, pooling=False)[0]
-        return ground.attempt("regime", best.point | {name: float(regime == "pooled")})
-
-    def edges_that_matter(self, best: Found) -> list[str]:
-        """The constants at an end of their span, towards which the regret is still falling."""
-        edges = []
-        for name, inward in self.space.open_edges(best.point).items():
-            ground = self.grounds(1.0, pooling=best.outcome.regime != "alone")[0]
-            inner = self.space.moved(best.point, name, inward * INWARD)
-            slides = 1
-            if ground.pooling and name != self.space.threshold:
-                inner, slides = self.valley.along(best.point, inner), self.effort.slide
-            found = slide(ground, "edge", inner, WIDTH, slides)
-            # The winner was lucky on the first seed, so that one alone would find too many edges.
-            seems_worse = found.outcome.loss > EDGE_MATTERS * best.outcome.regret
-            if seems_worse and self.mean_regret(found) > EDGE_MATTERS * self.mean_regret(best):
-                edges.append(name)
-        return edges
-
-
-def restarts(space: Space) -> list[Point]:
-    """The choices that each scout is given. If there are few, each has a scout of its own."""
-    options = {name: span["choices"] for name, span in space.spans.items() if "choices" in span}
-    if math.prod(map(len, options.values())) != RESTARTS:
-        return [{}] * RESTARTS
-    return [dict(zip(options, one, strict=True)) for one in itertools.product(*options.values())]
+            return best_of(inside or [best])
+        extreme = best.values | {name: math.inf if regime == "pooled" else 0}
+        return self.first.play("regime", self.space.nearest(extreme), math.inf)

@@ -6,12 +6,16 @@ reading the outcomes that it already has, and it ends as it would have.
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from locud.search.space import Values
+
+HOPELESS = 1.12  # A trial is stopped once its regret is this many times the best one's.
+UNCLUSTERED = 100.0
 
 
 class Outcome(NamedTuple):
@@ -65,6 +69,38 @@ class Trials:
         result = {"regret": outcome.regret, "rounds": outcome.rounds, "stopped": outcome.played < 1}
         self.rows.append(place | result | {"clusters": outcome.clusters, "regime": outcome.regime})
         return outcome
+
+
+class Trial(NamedTuple):
+    loss: float
+    values: Values
+    outcome: Outcome
+
+
+def best_of(trials: Iterable[Trial]) -> Trial:
+    return min(trials, key=lambda one: one.loss)
+
+
+@dataclass
+class Objective:
+    """Trials that can be compared: those on one size of world, and one seed.
+
+    With `clustering`, a trial that leaves nearly everyone alone counts as lost. Such trials form a
+    wide plateau, from which nothing points to the narrow band of thresholds that find clusters.
+    """
+
+    trials: Trials
+    share: float
+    seed: int
+    clustering: bool = False
+    played: list[Trial] = field(default_factory=list)
+
+    def play(self, origin: str, values: Values, patience: float = HOPELESS) -> Trial:
+        limit = patience * min((one.loss for one in self.played if one.loss), default=math.inf)
+        outcome = self.trials.run(origin, values, self.share, self.seed, limit)
+        is_lost = self.clustering and outcome.regime == "alone"
+        self.played.append(Trial(outcome.loss * (UNCLUSTERED if is_lost else 1), values, outcome))
+        return self.played[-1]
 
 
 def read_journal(path: Path) -> dict[str, Outcome]:

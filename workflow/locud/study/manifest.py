@@ -32,6 +32,12 @@ def manifest_of(study: Study, cells: Cells) -> Manifest:
     }
 
 
+def searches_manifest(study: Study) -> Manifest:
+    """Of the requested experiments' searches that are not published as they are planned."""
+    due = [one for one in searches_in(study.cells_of(study.requested)) if one.job]
+    return manifest_of(study, {}) | {"searches": list(map(search_entry, due))}
+
+
 def run_entry(cell: Cell) -> dict[str, Any]:
     return cell._asdict() | {"job": cell.job.path, "search": cell.search and cell.search.name}
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from locud.errors import LocudError
 from locud.policies.registry import POLICIES, Entry
 from locud.search.effort import Effort
+from locud.search.space import Space
 from locud.storage.digests import digest_of
 from locud.storage.plugin_digests import plug_in
 from locud.study.config import check_case
 from locud.study.job import Job
-from locud.study.published import REMEDY, NoneFits, published_search
+from locud.study.published import REMEDY, VERSION, WHERE_THEY_FIT, NoneFits, published_search
 from locud.study.ratings import Ratings
 from locud.study.settings import (
     DATA_SETTINGS,
@@ -26,6 +27,7 @@ from locud.study.settings import (
     settings_for,
 )
 from locud.study.spaces import free_spans, spans_of, tuning_seeds
+from locud.study.starts import learnt, offers_for
 from locud.world.attacks import REPLAYED
 
 NO_PROTOCOL = "default"
@@ -251,22 +253,24 @@ class Plan:
         if (self.usual | anew)["feedback"] == "log":
             raise LocudError("A log offers no choice, so nothing can be tuned on it.")
         own_way, nearby = experiment.get("tuning", {}), changed(experiment.get("refine_for", ()))
-        search = self.search(anew, policy, own_way)
         if nearby.keys() - anew:
-            return self.search(anew | nearby, policy, own_way, search)
-        return search
+            return self.search(anew | nearby, policy, own_way, anew)
+        return self.search(anew, policy, own_way)
 
     def search(
-        self, changes: Settings, policy: str, own_way: Settings, refined: Search | None = None
+        self, changes: Settings, policy: str, own_way: Settings, base: Settings | None = None
     ) -> Search:
-        """`own_way` is what the experiment changes under `tuning`."""
-        key = repr((sorted(changes.items()), policy, own_way, refined and refined.name))
+        """`own_way` is what the experiment changes under `tuning`.
+
+        A refinement starts from the policy's search under the changes `base`.
+        """
+        key = repr((sorted(changes.items()), policy, own_way, base and sorted(base.items())))
         if key not in self.searches:
-            self.searches[key] = self.new_search(changes, policy, own_way, refined)
+            self.searches[key] = self.new_search(changes, policy, own_way, base)
         return self.searches[key]
 
     def new_search(
-        self, changes: Settings, policy: str, own_way: Settings, refined: Search | None
+        self, changes: Settings, policy: str, own_way: Settings, base: Settings | None
     ) -> Search:
         config = self.config | {"tuning": self.config["tuning"] | own_way}
         tuning, entry, seeds = config["tuning"], self.entry(policy), tuning_seeds(config)
@@ -278,43 +282,59 @@ class Plan:
         spans = free_spans(config, policy, first.settings["constants"])
         method = {key: tuning[key] for key in ("sampler_seed", "trials_per_constant")}
         method["ranges"] = {name: span for name, span in tuning["ranges"].items() if name in spans}
-        why_not = ""
-        if entry and tuning["published"]:
+        method["version"] = VERSION
+        offers, why_not = offers_for(config, place) if entry else [], ""
+        if offers:
+            why_not = "constants were offered"
+        elif entry and tuning["published"]:
             try:
                 found = published_search(config, place, identity, method)
                 return Search(place, published=found, digest=digest_of([place, found]))
             except NoneFits as misfit:
-                if tuning["published"] != "auto":
+                if tuning["published"] not in WHERE_THEY_FIT:
                     raise LocudError(f"On {self.dataset}, {misfit}. {REMEDY}") from None
                 why_not = str(misfit)
 
         settings = first.settings | {"identity": identity, "method": method, "starts": {}}
+        effort = Effort(method["trials_per_constant"], len(spans))
+        if entry and spans:
+            space = Space(spans, first.settings["constants"])
+            known = learnt(config, place, identity, method, space, effort.starts)
+            settings["known"] = known._asdict() | {"offers": offers}
         # The order steers the samplers, and a digest sorts keys.
         settings |= {"spans": spans, "order": list(spans)}
         inputs = first.inputs | {
             f"instance{at}": one.inputs["instance"] for at, one in enumerate(trials)
         }
-        starts = self.starts(changes, entry, own_way, refined)
+        starts = self.starts(changes, policy, own_way, base)
         for role, (other, values) in starts.items():
             settings["starts"][role] = [other.published or other.name, values]
             if other.job:
                 inputs[role] = other.job.path
-        runs = Effort(method["trials_per_constant"], len(spans)).most_runs(first.size["users"])
+        runs = effort.most_runs(first.size["users"])
         size = first.size | {"checkpoints": 0, "rounds": first.size["rounds"] * runs}
         stem = f"{self.folder}/tuning/{self.dataset}/{policy}"
         job = self.add(Job(stem, settings, ("locud.jobs.tuning", *first.modules), inputs, size))
         return Search(place, job, None, tuple(other for other, _ in starts.values()), why_not)
 
     def starts(
-        self, changes: Settings, entry: Entry | None, own_way: Settings, refined: Search | None
+        self, changes: Settings, policy: str, own_way: Settings, base: Settings | None
     ) -> dict[str, tuple[Search, Settings]]:
         """The searches whose winners this one tries, each with the constants that those lack."""
-        if refined:
-            return {"refined": (refined, {})}
-        world = {key: value for key, value in changes.items() if key in self.usual}
-        return {
-            name: (self.search(world, name, own_way), values)
-            for name, values in (entry.contains if entry else {}).items()
+
+        def of_world(some: Settings) -> Settings:
+            return {key: value for key, value in some.items() if key in self.usual}
+
+        entry, world = self.entry(policy), of_world(changes)
+        cases = entry.contains if entry else {}
+        if base is None:
+            return {name: (self.search(world, name, own_way), cases[name]) for name in cases}
+        # A special case with a threshold may have a basin that only this setting opens.
+        nearer = None if world == of_world(base) else of_world(base)
+        return {"refined": (self.search(base, policy, own_way), {})} | {
+            name: (self.search(world, name, own_way, nearer), cases[name])
+            for name in cases
+            if Space(POLICIES[name].search, {}).threshold
         }
 
     def identity(self, changes: Settings, trial: Settings) -> Settings:

@@ -10,9 +10,14 @@ from locud.errors import LocudError
 from locud.study.settings import Config, Settings
 
 FORMAT = 2
+OURS = "docs/results/tuned.json"
 REMEDY = "Set `tuning.published: false` to search instead."
 # How a search was made. Format 1 does not say, and the published ones of that format were made so.
 USUAL_METHOD = {"sampler_seed": 0, "trials_per_constant": 8, "ranges": {}}
+USUAL_SEED = 1000
+# Of the search itself. Raise it with a better one, and `continue` then renews what is published.
+VERSION = 2
+WHERE_THEY_FIT = ("auto", "continue")
 
 
 class NoneFits(LocudError):
@@ -21,8 +26,8 @@ class NoneFits(LocudError):
 
 def constants_file(config: Config) -> Path:
     given = config["tuning"]["published"]
-    is_ours = given in (True, "auto")
-    return project_root() / "docs/results/tuned.json" if is_ours else Path(given).expanduser()
+    is_ours = given in (True, False, *WHERE_THEY_FIT)
+    return project_root() / OURS if is_ours else Path(given).expanduser()
 
 
 def read_searches(path: Path) -> list[Settings]:
@@ -60,11 +65,17 @@ def as_json(searches: list[Settings]) -> str:
 
 
 @cache
-def searches_by_policy(path: Path, changed_at: int) -> dict[tuple[str, str], list[Settings]]:
-    found: dict[tuple[str, str], list[Settings]] = {}
-    for one in read_searches(path):
-        found.setdefault((one["policy"], one["identity"]["kind"]), []).append(one)
-    return found
+def searches_in(path: Path, changed_at: int) -> list[Settings]:
+    return read_searches(path)
+
+
+def searches_of(path: Path) -> list[Settings]:
+    return searches_in(path, path.stat().st_mtime_ns if path.exists() else 0)
+
+
+def our_searches() -> list[Settings]:
+    path = project_root() / OURS
+    return searches_of(path) if path.exists() else []
 
 
 def published_search(
@@ -74,11 +85,16 @@ def published_search(
 
     Under `auto` it must also be the search that the config asks for, or one with more effort.
     """
-    path, is_auto = constants_file(config), config["tuning"]["published"] == "auto"
+    path, given = constants_file(config), config["tuning"]["published"]
+    is_auto = given in WHERE_THEY_FIT
     if is_auto and not path.exists():
         raise NoneFits("none are published")
-    known = searches_by_policy(path, path.stat().st_mtime_ns if path.exists() else 0)
-    if not (alike := known.get((identity["policy"], identity["kind"]))):
+    alike = [
+        one
+        for one in searches_of(path)
+        if one["policy"] == identity["policy"] and one["identity"]["kind"] == identity["kind"]
+    ]
+    if not alike:
         raise NoneFits(
             f"{path.name} has no constants for {identity['policy']} on {identity['kind']} data"
         )
@@ -86,7 +102,8 @@ def published_search(
     def compared(identity: Settings, case: Settings, method: Settings) -> Settings:
         # An experiment that searches in a way of its own shares no other's constants.
         facts = identity | {"the experiment's own tuning": case.get("tuning")}
-        return facts | method if is_auto else facts | {"seeds": None}
+        version = {"version": method.get("version", 1) if given == "continue" else None}
+        return facts | method | version if is_auto else facts | {"seeds": None}
 
     def differences(search: Settings) -> list[str]:
         theirs = compared(search["identity"], search["case"], search["method"])

@@ -5,6 +5,7 @@ import itertools
 from locud.errors import LocudError, unknown
 from locud.policies.registry import POLICIES
 from locud.search.space import Span
+from locud.study.published import WHERE_THEY_FIT
 from locud.study.settings import DATA_SETTINGS, Config, Settings
 
 TUNING_SEEDS = 3
@@ -18,14 +19,14 @@ PLAIN_SPANS: dict[str, Span] = {
 
 
 def spans_of(config: Config, policy: str) -> dict[str, Span]:
-    """The policy's own spans. A range from the config is in plain numbers, with no special ends."""
+    """A built-in's spans are open. The config's are in plain numbers, with limits for ends."""
     if policy in config["own_policies"]:
         return config["own_policies"][policy].get("search", {})
     ranges = config["tuning"]["ranges"]
     return {
         name: ranges[name] | {"threshold": "threshold" in span and "low" in ranges[name]}
         if name in ranges
-        else span
+        else span | {"open": True}
         for name, span in POLICIES[policy].search.items()
     }
 
@@ -59,9 +60,27 @@ def check_tuning(config: Config) -> None:
     tuning = config["tuning"]
     for setting in set(tuning["anew_for"]) - set(known := [*config["world"], *DATA_SETTINGS]):
         raise unknown("setting in anew_for", setting, known)
-    if tuning["published"] not in (False, "auto") and tuning["ranges"]:
+    if tuning["published"] not in (False, *WHERE_THEY_FIT) and tuning["ranges"]:
         raise LocudError("ranges have no effect on published constants. Remove one of the two.")
     check_ranges(tuning)
+    for dataset, by_policy in tuning["offers"].items():
+        if dataset not in config["data"]:
+            raise unknown("data set in offers", dataset, config["data"])
+        for policy, offers in by_policy.items():
+            for offer in offers:
+                check_offer(config, policy, offer)
+
+
+def check_offer(config: Config, policy: str, offer: Settings) -> None:
+    searched = [name for name, entry in POLICIES.items() if entry.search]
+    if policy not in searched:
+        raise unknown("policy in offers", policy, searched)
+    spans = free_spans(config, policy, config["constants"].get("tuned", {}).get(policy, {}))
+    if offer.keys() != spans.keys():
+        raise LocudError(
+            f"An offer for {policy} must give what its search covers, and no more: "
+            f"{', '.join(spans) or 'nothing, as `constants` fixes it'}."
+        )
 
 
 def check_ranges(tuning: Settings) -> None:

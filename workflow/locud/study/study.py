@@ -24,6 +24,9 @@ class Study:
         self.config, self.folder = config, folder or results_folder(config)
         self.plans: dict[str, Plan] = {}
         experiments, named = config["experiments"], set(targets or ())
+        # With `searches` among the targets, the others only select which. No run is made.
+        self.only_searches = "searches" in named - experiments.keys()
+        named -= {"searches"} - experiments.keys()
         self.requested = [] if targets is None else requested_experiments(experiments, named)
         for name in named & experiments.keys():
             if not all(experiments[name][key] for key in SELECTORS):
