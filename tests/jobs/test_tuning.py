@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
@@ -61,15 +63,15 @@ def test_the_winner_can_be_played_again_and_a_special_case_is_the_plain_policy(t
         )
         assert again.regret == pytest.approx(pick["regret"]), name
     assert robust["trials"][robust["winner"]]["regret"] == robust["picks"]["best"]["regret"]
-    [borrowed] = [trial for trial in robust["trials"] if trial["origin"] == "borrowed"]
-    assert borrowed["regret"] == pytest.approx(plain["picks"]["best"]["regret"])
+    [rival] = [trial for trial in robust["trials"] if trial["origin"] == "rival"]
+    assert rival["regret"] == pytest.approx(plain["picks"]["best"]["regret"])
 
 
-def test_a_refinement_tries_the_old_winner_and_scouts_no_more(tune):
+def test_a_refinement_tries_the_old_winner_and_samples_no_more(tune):
     first = tune("sclub")
     longer = WORLD | {"attack_rounds": 600}
     refined = tune("sclub", "refined", world=longer, starts={"refined": ["sclub", {}]})
-    assert "scout" not in {trial["origin"] for trial in refined["trials"]}
+    assert "sample" not in {trial["origin"] for trial in refined["trials"]}
     assert first["constants"] in [trial["constants"] for trial in refined["trials"]]
 
 
@@ -77,3 +79,22 @@ def test_a_search_can_start_from_a_published_one(tune):
     published = {key: tune("sclub")[key] for key in ("constants", "picks")}
     refined = tune("sclub", "from-published", starts={"refined": [published, {}]})
     assert published["constants"] in [trial["constants"] for trial in refined["trials"]]
+
+
+def test_an_offer_replaces_a_worse_winner_and_the_log_says_how_each_did(tune, capsys):
+    found = tune("linucb-ind")
+    good, bad = found["constants"], {"beta": 500, "ridge": 1, "bonus": "sqrt"}
+    published = found | {"constants": bad, "picks": {"best": {"constants": bad}}}
+    again = tune("linucb-ind", "offered", known={"published": published, "offers": [good]})
+    assert again["picks"]["best"]["regret"] < again["trials"][0]["regret"]
+    offered, replaced = capsys.readouterr().out.splitlines()
+    assert offered.startswith("Offered:") and json.dumps(good) in offered
+    assert replaced.startswith("Replaced:") and json.dumps(bad) in replaced
+
+
+def test_a_winner_that_stands_keeps_its_picks_so_that_no_run_is_made_again(tune, capsys):
+    spans = {"beta": {"choices": [0.1, 500]}}
+    found = tune("linucb-ind", "few", spans=spans)
+    known = {"published": found, "offers": [{"beta": 500}]}
+    assert tune("linucb-ind", "kept", spans=spans, known=known)["picks"] == found["picks"]
+    assert "the published winner stands" in capsys.readouterr().out

@@ -11,6 +11,7 @@ from locud.errors import LocudError
 from locud.publication import publish
 from locud.publication.contents import Contents
 from locud.publication.record import read_record
+from locud.study.published import VERSION
 from projects import made_up_ratings, under
 
 CONFIG = "config/config.yaml"
@@ -129,3 +130,15 @@ def test_a_large_table_is_packed_and_too_much_is_refused(clone, monkeypatch):
     (folder / "runs.csv.xz").write_bytes((folder / "runs.csv.xz").read_bytes()[:-30])
     with pytest.raises(LocudError, match="Cannot read the table"):
         rows(clone)
+
+
+def test_searches_are_published_apart_and_runs_follow_only_if_the_winner_changed(published, clone):
+    clone.replace("docs/results/tuned.json", f'"version": {VERSION}', '"version": 1')
+    screen = clone.run("publish", "searches", "noisy", "--config", "tuning={published: continue}")
+    assert "Renewed 0 runs and 1 searches" in screen and not clone.files("runs/*")
+    [old], [new] = (json.loads(files(one)["tuned.json"])["searches"] for one in (published, clone))
+    assert new["method"]["version"] == VERSION
+    assert ("Still to be published" in screen) == (new["constants"] != old["constants"])
+    assert rows(clone, "tuning")["origin"][0] == "published"
+    clone.run("publish", "noisy")
+    clone.verify("noisy")

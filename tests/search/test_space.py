@@ -3,8 +3,9 @@ import pytest
 
 from locud.policies.registry import POLICIES
 from locud.search.space import Space
+from locud.study.spaces import spans_of
 
-RCLUB = Space(POLICIES["rclub-wcu"].search, {})
+RCLUB = Space(spans_of({"own_policies": {}, "tuning": {"ranges": {}}}, "rclub-wcu"), {})
 
 
 @pytest.mark.parametrize("name", [name for name, entry in POLICIES.items() if entry.search])
@@ -25,12 +26,12 @@ def test_constants_lead_back_to_themselves(name):
 def test_the_special_cases_are_in_the_space():
     values = {"beta": 0.1, "ridge": 1, "bonus": "sqrt", "alpha": "off", "alpha1": 0, "offset": 0}
     assert RCLUB.values(RCLUB.point(values)) == values
-    assert RCLUB.open_edges(RCLUB.point(values)) == {}
+    assert RCLUB.movable(RCLUB.point(values)) == ["beta", "ridge"]
 
 
 def test_the_offset_shapes_the_threshold_and_leaves_its_level():
     point = dict.fromkeys(RCLUB.numeric, 0.5) | {"bonus": "sqrt"}
-    both = [RCLUB.values(point | {"offset": place}) for place in (0, 0.9)]
+    both = [RCLUB.values(point | {"offset": place}) for place in (0.1, 0.9)]
     levels = [values["alpha1"] * (0.4 + values["offset"]) for values in both]
     assert levels[0] == pytest.approx(levels[1], rel=1e-3)
 
@@ -49,6 +50,13 @@ def test_rounding_neither_leaves_nor_flattens_a_span(low, high):
     assert len(set(values)) == 50
 
 
-def test_a_special_case_above_a_policys_own_span_is_played_as_it_is():
-    values = {"beta": 300, "ridge": 1, "bonus": "linear", "alpha": "off", "alpha1": 0, "offset": 0}
-    assert RCLUB.values(RCLUB.point(values)) == values
+def test_constants_beyond_an_open_span_are_played_as_they_are():
+    values = {"beta": 3e5, "ridge": 790, "bonus": "sqrt", "alpha": "off", "alpha1": 0, "offset": 0}
+    assert RCLUB.nearest(values) == values
+    assert RCLUB.on_edge(values) == []
+
+
+def test_a_users_span_is_a_limit_but_for_an_end_at_zero():
+    space = Space({"x": {"low": 0, "high": 10}}, {})
+    assert space.nearest({"x": 25}) == {"x": 10}
+    assert [space.on_edge({"x": x}) for x in (0, 5, 10)] == [[], [], ["x"]]

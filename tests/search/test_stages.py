@@ -6,7 +6,7 @@ import pytest
 
 from locud.search.effort import Effort
 from locud.search.space import Space
-from locud.search.stages import Search
+from locud.search.stages import Known, Search
 from locud.search.trials import Outcome, Trials
 
 SEEDS = [1000, 1001, 1002]
@@ -29,21 +29,25 @@ def valley(values, share, seed, limit):
     return outcome(regret, limit, "clustered" if above < 0.4 else "pooled")
 
 
-def searched(space, play, sampler_seed=0, journal=None, known=(), per_constant=8):
-    trials, effort = Trials(play, journal), Effort(per_constant, len(space.spans))
+def surface(regret):
+    return lambda values, share, seed, limit: outcome(share * regret(**values), limit)
+
+
+def searched(space, play, sampler_seed=0, journal=None, **known):
+    trials, effort = Trials(play, journal), Effort(8, len(space.spans))
     search = Search(space, trials, effort, SEEDS, sampler_seed)
-    result = search.finish(search.basins(0.125), known)
+    picks = search.picks(search.winner(Known(**known), 0.125))
     assert sum(row["share"] for row in trials.rows) <= effort.most_runs(1000)
-    return result, trials.rows
+    return picks, trials.rows
 
 
 @pytest.mark.parametrize("sampler_seed", range(4))
 def test_it_finds_a_narrow_valley_beside_a_plateau(sampler_seed):
-    result, rows = searched(VALLEY, valley, sampler_seed)
-    assert result.picks["best"].regret < 103
+    picks, rows = searched(VALLEY, valley, sampler_seed)
+    assert picks["best"].loss < 103
     assert any(row["stopped"] for row in rows)
     for regime in ("pooled", "clustered", "alone"):
-        assert valley(result.picks[regime].constants, 1, 0, math.inf).regime == regime
+        assert valley(picks[regime].values, 1, 0, math.inf).regime == regime
 
 
 @pytest.mark.parametrize("sampler_seed", range(2))
@@ -55,49 +59,76 @@ def test_it_finds_a_dip_in_the_plateau_that_beats_the_valley(sampler_seed):
         away = math.log(values["a"] / 20) ** 2 + math.log(values["cut"] / 0.02) ** 2
         return outcome(share * (130 - 50 * math.exp(-away / 20)), limit, "alone")
 
-    assert searched(VALLEY, dip, sampler_seed)[0].picks["best"].regret < 83
+    assert searched(VALLEY, dip, sampler_seed)[0]["best"].loss < 83
 
 
-def test_a_special_case_wins_if_nothing_beats_it():
+@surface
+def ridge(a, b):
+    """It falls to 100 at a = b = 100,000. A step in one constant alone falls off it."""
+    return 100 + 30 * math.log(a / b) ** 2 + 0.1 * math.log(a * b / 1e10) ** 2
+
+
+@pytest.mark.parametrize("known", [{}, {"published": {"a": 200, "b": 200}, "is_explored": True}])
+def test_it_follows_a_ridge_beyond_open_spans(known):
+    space = Space(dict.fromkeys("ab", WIDE | {"open": True}), {})
+    best = searched(space, ridge, **known)[0]["best"]
+    assert best.loss < 102 < ridge({"a": 1000, "b": 1000}, 1, 0, math.inf).loss
+    assert space.on_edge(best.values) == []
+
+
+def test_a_users_spans_are_limits_and_a_winner_on_one_is_reported():
+    space = Space(dict.fromkeys("ab", WIDE), {})
+    picks, rows = searched(space, ridge, offers=[{"a": 1e5, "b": 1e5}])
+    assert max(max(row["constants"].values()) for row in rows) == 1000
+    assert space.on_edge(picks["best"].values) == ["a", "b"]
+
+
+@pytest.mark.parametrize("kind", ["starts", "rivals", "offers"])
+def test_what_others_found_wins_if_nothing_beats_it(kind):
     def pinhole(values, share, seed, limit):
-        return (
-            outcome(50, limit, "alone") if values["a"] == 7 else valley(values, share, seed, limit)
-        )
+        is_inside = values["a"] == 7
+        return outcome(50 * share, limit, "alone") if is_inside else valley(values, share, seed, limit)
 
-    result, _ = searched(VALLEY, pinhole, known=[{"a": 7, "form": "x", "cut": 0.001}])
-    assert result.picks["best"].constants["a"] == 7
+    picks, _ = searched(VALLEY, pinhole, **{kind: [{"a": 7, "form": "x", "cut": 0.001}]})
+    assert picks["best"].values["a"] == 7
+
+
+def winner_of(regrets, **known):
+    space = Space({"form": {"choices": list(regrets)}}, {})
+    picks, _ = searched(
+        space,
+        lambda values, _, seed, limit: outcome(regrets[values["form"]][seed - 1000], limit),
+        **known,
+    )
+    return picks["best"].values["form"]
 
 
 def test_the_mean_on_three_seeds_decides():
-    regrets = {"lucky": [95, 110, 110], "steady": [100, 100, 100]}
-    space = Space({"form": {"choices": list(regrets)}}, {})
-    result, _ = searched(
-        space, lambda values, _, seed, limit: outcome(regrets[values["form"]][seed - 1000], limit)
-    )
-    assert [result.picks[name].constants["form"] for name in ("best", "second")] == [
-        "steady",
-        "lucky",
-    ]
+    assert winner_of({"lucky": [98, 110, 110], "steady": [100, 100, 100]}) == "steady"
 
 
 @pytest.mark.parametrize(
-    ("regret", "edges"),
+    ("regrets", "winner"),
     [
-        (lambda a: 100 + 5 * math.log(a), ["a"]),
-        (lambda a: 100 + a, []),  # The lowest is best, but by next to nothing.
-        (lambda a: 100 + math.log(a) ** 2, []),
+        ([99, 99, 99], "new"),
+        ([101, 101, 101], "old"),
+        ([99.9, 99.9, 99.9], "old"),
+        ([90, 95, 101], "old"),
     ],
 )
-def test_an_edge_is_reported_only_if_it_matters(regret, edges):
-    result, _ = searched(
-        Space({"a": WIDE}, {}),
-        lambda values, _, __, limit: outcome(regret(values["a"]), limit),
-        per_constant=16,
-    )
-    assert result.on_edge == edges
+def test_a_published_winner_yields_only_to_one_that_is_better_on_every_seed(regrets, winner):
+    known = {"published": {"form": "old"}, "offers": [{"form": "new"}], "is_explored": True}
+    assert winner_of({"old": [100, 100, 100], "new": regrets}, **known) == winner
 
 
-@pytest.mark.parametrize("killed_after", [3, 120, 260])
+def test_a_continued_search_samples_nothing():
+    first, rows = searched(VALLEY, valley)
+    _, again = searched(VALLEY, valley, published=first["best"].values, is_explored=True)
+    assert not {"sample", "cma-es"} & {row["origin"] for row in again}
+    assert len(again) < len(rows) / 2
+
+
+@pytest.mark.parametrize("killed_after", [3, 120, 230])
 def test_a_killed_search_resumes_and_ends_as_it_would_have(tmp_path, killed_after):
     journal, played = tmp_path / "journal", []
 
@@ -117,5 +148,5 @@ def test_a_killed_search_resumes_and_ends_as_it_would_have(tmp_path, killed_afte
 
 
 def test_with_every_constant_fixed_there_is_one_trial():
-    result, rows = searched(Space({}, {"a": 1}), lambda *_: outcome(5, math.inf))
-    assert (result.picks["best"], len(rows)) == (({"a": 1}, 5), 1)
+    picks, rows = searched(Space({}, {"a": 1}), lambda *_: outcome(5, math.inf))
+    assert (picks["best"][:2], len(rows)) == ((5, {"a": 1}), 1)
