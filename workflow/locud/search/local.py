@@ -96,11 +96,12 @@ class Pattern:
         moved = {name: reached[name] - origin[name] for name in names}
         if not all(map(math.isfinite, moved.values())) or len(names) < 2:
             return best
-        # On the floor of a narrow ridge no single step gains, but the less costly ones add up to
-        # a step along it.
-        is_moving = sum(abs(by) > abs(steps[name]) / 8 for name, by in moved.items()) > 1
-        stride = moved if is_moving else {name: steps[name] for name in names}
-        return self.follow(objective, best, stride)[0]
+        if sum(abs(by) > abs(steps[name]) / 8 for name, by in moved.items()) > 1:
+            return self.follow(objective, best, moved)[0]
+        for stride in diagonals({name: steps[name] for name in names}):
+            if (found := self.follow(objective, best, stride)[0]) is not best:
+                return found
+        return best
 
     def along(self, name: str, objective: Objective, start: Trial) -> Trial:
         """It leaves the constant's step pointing downhill."""
@@ -131,6 +132,16 @@ class Pattern:
             if trial.loss >= (1 - NOTICEABLE) * best.loss:
                 return best, trial.loss
             best, stride = trial, {name: 2 * by for name, by in stride.items()}
+
+
+def diagonals(steps: Point) -> list[Point]:
+    """On a narrow ridge no single step gains, but the less costly ones add up to a step along it.
+
+    Just beside its floor they add up to a step across it, so the stiffest is also turned round.
+    """
+    stiffest = min(steps, key=lambda name: abs(steps[name]))
+    turned = steps | {stiffest: -steps[stiffest]}
+    return [steps, turned, {name: -by for name, by in turned.items()}]
 
 
 def shifted(point: Point, steps: dict[str, float], shift: np.ndarray) -> Point:
