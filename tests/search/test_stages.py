@@ -87,7 +87,9 @@ def test_a_users_spans_are_limits_and_a_winner_on_one_is_reported():
 def test_what_others_found_wins_if_nothing_beats_it(kind):
     def pinhole(values, share, seed, limit):
         is_inside = values["a"] == 7
-        return outcome(50 * share, limit, "alone") if is_inside else valley(values, share, seed, limit)
+        return (
+            outcome(50 * share, limit, "alone") if is_inside else valley(values, share, seed, limit)
+        )
 
     picks, _ = searched(VALLEY, pinhole, **{kind: [{"a": 7, "form": "x", "cut": 0.001}]})
     assert picks["best"].values["a"] == 7
