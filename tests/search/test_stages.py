@@ -115,10 +115,11 @@ def test_the_mean_on_three_seeds_decides():
         ([99, 99, 99], "new"),
         ([101, 101, 101], "old"),
         ([99.9, 99.9, 99.9], "old"),
-        ([90, 95, 101], "old"),
+        ([97, 98, 101], "old"),
+        ([90, 95, 101], "new"),
     ],
 )
-def test_a_published_winner_yields_only_to_one_that_is_better_on_every_seed(regrets, winner):
+def test_a_published_winner_yields_only_to_a_clear_gain_or_one_on_every_seed(regrets, winner):
     known = {"published": {"form": "old"}, "offers": [{"form": "new"}], "is_explored": True}
     assert winner_of({"old": [100, 100, 100], "new": regrets}, **known) == winner
 

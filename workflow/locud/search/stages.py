@@ -17,7 +17,7 @@ REGIMES = ("pooled", "clustered", "alone")
 CONTENDING = 1.03  # A finalist further behind on the first seed does not play the others.
 GAINING = 0.01  # A round that gains less is fruitless.
 PATIENCE = 2  # So many in a row end the search.
-REPLACING = 0.005
+REPLACING, CLEAR = 0.005, 0.02  # Gains in the mean over the seeds
 
 
 class Known(NamedTuple):
@@ -93,10 +93,10 @@ class Search:
         return fmean(self.regrets(values))
 
     def replaces(self, ours: Values, published: Values) -> bool:
-        """The best of many trials is lucky, so a lower mean alone is not enough."""
+        """The best of many trials is lucky, so a small gain must show on every seed."""
         pairs = zip(self.regrets(ours), self.regrets(published), strict=True)
-        is_lower = self.mean_regret(ours) < (1 - REPLACING) * self.mean_regret(published)
-        return is_lower and all(new < old for new, old in pairs)
+        needed = REPLACING if all(new < old for new, old in pairs) else CLEAR
+        return self.mean_regret(ours) < (1 - needed) * self.mean_regret(published)
 
     def picks(self, winner: Values, earlier: Sequence[Values] = ()) -> dict[str, Trial]:
         """The winner, the best trials of two other basins, and the best of each regime."""
