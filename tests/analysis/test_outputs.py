@@ -147,7 +147,7 @@ def test_the_report_is_self_contained_and_escapes_text(study, drawn):
     assert "&lt;b&gt;who" in text and "0123456789012345" in text
     assert text.index('id="ranking"') < text.index('class="grid"')  # It has an own policy.
     assert text.index('class="grid"') < text.index('id="claims"') < text.index('id="inputs"')
-    assert "edge of their search range" in text
+    assert "limit of their search range" in text
 
 
 def test_tables_do_not_depend_on_the_folder_or_the_order_of_runs(tmp_path):
