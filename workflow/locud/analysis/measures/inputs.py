@@ -124,7 +124,7 @@ def note_table(
             rows.append((topic, one["dataset"], one["note"]))
     if adopted := sum("published" in search for search in manifest["searches"]):
         given, total = manifest["tuning"]["published"], len(manifest["searches"])
-        source = "docs/results/tuned.json" if given in (True, "auto") else given
+        source = "docs/results/tuned.json" if given in (True, "auto", "continue") else given
         share = f"all {total:,}" if adopted == total else f"{adopted:,} of {total:,}"
         rows.append(("adopted", "", ADOPTED_NOTE.format(share, source)))
     logs = runs["feedback"] == "log"
