@@ -286,49 +286,11 @@ experiments:
     tuning: *again
 
   whole-search:
-    title: Fifty clusters, after whole searches in place of refinements
+    title: Fifty clusters, after independent whole searches in place of refinements
     part_of: extras
     datasets: [amazon]
     policies: [rclub-wcu, club, sclub]
     protocols: [tuned]
     set: {clusters: 50, checkpoints: 0}
     tune_for: [clusters]
-    tuning: {sampler_seed: 0}
-
-  wider-search:
-    title: Preferences of their own, with hier-ts searched beyond its span
-    part_of: extras
-    policies: &two [mixture, hier-ts]
-    protocols: [tuned]
-    max_seeds: 3
-    set: {preferences: own, checkpoints: 0}
-    tune_for: [preferences]
-    tuning: &wider
-      ranges: {inertia: {low: 10, high: 100000, scale: log}}
-
-  wider-search-worlds:
-    title: Other worlds, with hier-ts searched beyond its span
-    part_of: extras
-    datasets: [synthetic]
-    policies: *two
-    protocols: [tuned]
-    max_seeds: 5
-    set: {users: 400, corrupted: 40, clusters: 10, rounds: 400000, attack: flip, attack_rounds: 8000, checkpoints: 0}
-    cases:
-      - {feedback: clicks}
-      - {feedback: clicks, click_rate: 0.1}
-      - {misspecification: 0.2}
-      - {attack: stealth}
-    tune_for: [users, corrupted, clusters, rounds, attack, attack_rounds, feedback, click_rate, misspecification]
-    tuning: *wider
-
-  wider-search-stars:
-    title: Real ratings, with hier-ts searched beyond its span
-    part_of: extras
-    datasets: [movielens]
-    policies: *two
-    protocols: [tuned]
-    set: {feedback: stars, checkpoints: 0}
-    sweep: {features: [paper, centred], attack: [flip, none]}
-    tune_for: [feedback, features, attack]
-    tuning: *wider
+    tuning: *again

@@ -23,9 +23,7 @@ experiments:
   second-search-long:
     set: {rounds: 150000}
   other-worlds:
-    set: &small {users: 100, corrupted: 10, rounds: 25000, attack_rounds: 1000, budget: 200}
+    set: {users: 100, corrupted: 10, rounds: 25000, attack_rounds: 1000, budget: 200}
   real-stars:
     part_of: study
     sweep: {features: [centred]}
-  wider-search-worlds:
-    set: *small
