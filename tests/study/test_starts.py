@@ -91,6 +91,16 @@ def test_continue_renews_only_what_an_older_search_found(monkeypatch):
     assert renewed and all(one["known"]["published"] for one in renewed.values())
 
 
+def test_a_continued_search_starts_no_new_one_for_a_special_case():
+    def searched(noise):
+        case = f"{{policies: [sclub, rclub-wcu], protocols: [tuned], set: {{noise: {noise}}}}}"
+        study = synthetic_study(f"experiments: {{x: {case}}}, tuning: {{published: false}}")
+        return {one.place["policy"] for one in searches_in(study.cells_of(["x"]))}
+
+    # `stress` has published RCLUB-WCU and CW-OFUL-Ind at a noise of 0.5. SCLUB is new to both.
+    assert searched(0.4) - searched(0.5) == {"club", "cw-oful"}
+
+
 def test_an_own_policy_gets_no_starts():
     found = jobs(own_search("{low: 0, high: 1}"))
     assert "known" not in found["x"] and found["club"]["known"]["starts"]

@@ -51,6 +51,10 @@ class Search(NamedTuple):
     def name(self) -> str:
         return self.job.digest if self.job else self.digest
 
+    @property
+    def is_new(self) -> bool:
+        return self.job is not None and is_new(self.job.settings)
+
 
 class Cell(NamedTuple):
     """A run's place in an experiment. Several cells may share one run."""
@@ -307,6 +311,8 @@ class Plan:
             f"instance{at}": one.inputs["instance"] for at, one in enumerate(trials)
         }
         starts = self.starts(changes, policy, own_way, base)
+        if not is_new(settings):  # Its published winner has met its special cases already.
+            starts = {role: one for role, one in starts.items() if not one[0].is_new}
         for role, (other, values) in starts.items():
             settings["starts"][role] = [other.published or other.name, values]
             if other.job:
@@ -351,6 +357,11 @@ class Plan:
             "fixed": trial["constants"],
             "fingerprint": self.ratings and self.ratings.reading(data, use).fingerprint,
         }
+
+
+def is_new(search: Settings) -> bool:
+    """Whether it has no published winner to go on from."""
+    return not search.get("known", {}).get("published")
 
 
 def shaping(data: Settings) -> Settings:
