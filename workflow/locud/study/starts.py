@@ -60,7 +60,7 @@ def offers_for(config: Config, place: Settings) -> list[Values]:
 
 def winners(searches: list[Settings], policy: str) -> Iterator[Values]:
     """As constants of the policy. The data sets take turns, so that the starts differ."""
-    cases = {policy: {}} | POLICIES[policy].contains
+    cases: dict[str, Values] = {policy: {}} | POLICIES[policy].contains
     turns: dict[str, int] = {}
     ranked = []
     for search in searches:
