@@ -39,7 +39,7 @@ ROWS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 CALLS = 5000
 YELP_SIZE = {"users": 2000, "items": 2000, "clusters": 20, "corrupted": 618}
-TUNED_ON_YELP = {"beta": 12.66, "bonus": "linear", "ridge": 27.67}
+PER_USER = {"beta": 12.66, "bonus": "linear", "ridge": 27.67}
 
 
 def timed(instance: Any, policy: Any, rounds: int, **options: Any) -> tuple[float, float]:
@@ -105,7 +105,7 @@ def ratios(size: argparse.Namespace) -> list[dict[str, Any]]:
 
     def seconds(name: str, rounds: int, checkpoints: int = 0, **constants: Any) -> float:
         CPU_SECONDS.clear()
-        start, options = time.process_time(), TUNED_ON_YELP | constants
+        start, options = time.process_time(), PER_USER | constants
         locud.simulate(instance, name, rounds=rounds, checkpoints=checkpoints, **options)
         return time.process_time() - start
 
