@@ -16,6 +16,7 @@ from locud.jobs.bundle import Task
 from locud.storage.digests import digest_of
 from locud.study.job import Job, kind_of, log_of
 from locud.study.plan import Plan
+from locud.study.spaces import tuning_seeds
 from locud.study.study import Cells
 
 # Short enough to keep local cores evenly busy, and long enough for a cluster's queue.
@@ -85,11 +86,14 @@ def families(plan: Plan, wanted: Cells) -> Iterable[tuple[str, list[Job]]]:
         for cell in cells:
             for path in (cell.job.path, *searches_behind(cell.job.path)):
                 wanted_by[path][experiment] = None
+    usual_seeds = {*plan.config["seeds"], *tuning_seeds(plan.config)}
     found: dict[str, tuple[str, list[Job]]] = {}
     for path, job in sorted(plan.jobs.items()):
         kind, experiments = kind_of(path), list(wanted_by[path])
         if kind in ("instances", "replays"):
-            label, key = "seeds", digest_of(job.settings | {"seed": None})
+            # Other seeds serve only an experiment that tunes in its own way.
+            is_usual = job.settings["seed"] in usual_seeds
+            label, key = "seeds", digest_of(job.settings | {"seed": is_usual})
         elif experiments:
             wave = depth(path) if kind == "tuning" else "tuning" in job.inputs
             label, key = experiments[0], digest_of([kind, experiments, wave, plug_ins(job)])
