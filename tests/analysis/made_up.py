@@ -118,7 +118,13 @@ def search_file(folder, policy):
     """Two trials on a small world, then at full size: whole, stopped, best, and on another seed."""
     kinds = [(0.2, 1000, 50), (0.2, 1000, 40), (1, 1000, 900), (1, 1000, 30), (1, 1000, 700)]
     trials = [
-        {"origin": "sample", "share": share, "seed": seed, "regret": regret, "stopped": regret == 30}
+        {
+            "origin": "sample",
+            "share": share,
+            "seed": seed,
+            "regret": regret,
+            "stopped": regret == 30,
+        }
         | {"constants": {"beta": 0.02, "alpha": "off", "bonus": "linear", "seed": 7}}
         | {"rounds": 1000, "clusters": 3, "regime": "pooled"}
         for share, seed, regret in [*kinds, (1, 1001, 600)]

@@ -95,6 +95,16 @@ def test_what_others_found_wins_if_nothing_beats_it(kind):
     assert picks["best"].values["a"] == 7
 
 
+def test_a_related_policys_winner_gets_a_threshold_of_its_own():
+    def slot(values, share, seed, limit):
+        if values["a"] != 7:
+            return valley(values, share, seed, limit)
+        return outcome(share * (50 + 60 * math.log(values["cut"] / 3) ** 2), limit, "alone")
+
+    theirs = {"a": 7, "form": "x", "cut": 0.3}
+    assert searched(VALLEY, slot, related=[theirs])[0]["best"].loss < 55
+
+
 def winner_of(regrets, **known):
     space = Space({"form": {"choices": list(regrets)}}, {})
     picks, _ = searched(

@@ -93,12 +93,14 @@ def test_continue_renews_only_what_an_older_search_found(monkeypatch):
 
 def test_a_continued_search_starts_no_new_one_for_a_special_case():
     def searched(noise):
-        case = f"{{policies: [sclub, rclub-wcu], protocols: [tuned], set: {{noise: {noise}}}}}"
+        case = (
+            f"{{policies: [rclub-wcu, cw-oful-ind], protocols: [tuned], set: {{noise: {noise}}}}}"
+        )
         study = synthetic_study(f"experiments: {{x: {case}}}, tuning: {{published: false}}")
         return {one.place["policy"] for one in searches_in(study.cells_of(["x"]))}
 
-    # `stress` has published RCLUB-WCU and CW-OFUL-Ind at a noise of 0.5. SCLUB is new to both.
-    assert searched(0.4) - searched(0.5) == {"club", "cw-oful"}
+    assert searched(0.5) == {"rclub-wcu", "cw-oful-ind"}  # `stress` has published these two.
+    assert searched(0.4) - searched(0.5) == {"club", "cw-oful", "linucb", "linucb-ind"}
 
 
 def test_an_own_policy_gets_no_starts():

@@ -116,16 +116,17 @@ class Tuner:
     def known(self) -> Known:
         """What the plan took from the published searches, and the winners of those before this."""
         settings, told = self.settings, self.settings.get("known", {})
-        rivals = list(told.get("rivals", ()))
+        rivals, related = list(told.get("rivals", ())), list[Values]()
         for role, (source, lacking) in settings["starts"].items():
             other = source if isinstance(source, dict) else load(self.inputs[role], "tuning")[0]
-            rivals.append(other["constants"] | lacking)
+            (related if role == "related" else rivals).append(other["constants"] | lacking)
         published, effort = told.get("published"), settings["method"]["trials_per_constant"]
         is_explored = "refined" in settings["starts"] or bool(
             published and published["method"]["trials_per_constant"] >= effort
         )
         last = published and self.searched(published)
-        return Known(told.get("starts", ()), rivals, told.get("offers", ()), last, is_explored)
+        starts, offers = told.get("starts", ()), told.get("offers", ())
+        return Known(starts, rivals, related, offers, last, is_explored)
 
     def searched(self, pick: dict[str, Any]) -> Values:
         """Its constants, less OCCUD's factor, which is fitted afterwards."""

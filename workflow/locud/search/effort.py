@@ -49,5 +49,5 @@ class Effort(NamedTuple):
         """A generous estimate of the whole search, in runs of the full size."""
         leads = 2 * self.basins
         small = (1 + self.bisection) * (self.starts + self.samples) + leads * self.evolution
-        full = leads * (self.bisection + 6) + self.rounds * (2 * self.constants + 6) + 24
+        full = leads * (self.bisection + 6) + self.rounds * (2 * self.constants + 6) + 30
         return round(small * small_share(users)) + full

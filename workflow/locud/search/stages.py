@@ -9,7 +9,7 @@ import numpy as np
 
 from locud.search.effort import Effort
 from locud.search.exploration import Exploration, Lead, distinct
-from locud.search.local import BAND, Pattern, bisect
+from locud.search.local import BAND, STEP, Pattern, bisect
 from locud.search.space import Space, Values
 from locud.search.trials import Objective, Trial, Trials, best_of
 
@@ -25,6 +25,7 @@ class Known(NamedTuple):
 
     starts: Sequence[Values] = ()  # For other worlds. They are tried on the small one.
     rivals: Sequence[Values] = ()  # For this world. They are tried at full size.
+    related: Sequence[Values] = ()  # Likewise, but their threshold is another policy's.
     offers: Sequence[Values] = ()  # A user's. They play all the seeds.
     published: Values | None = None  # The winner of this very search, when it was last made.
     is_explored: bool = False  # Whether they make sampling needless.
@@ -48,6 +49,7 @@ class Search:
         starts = [*(one.values for one in [*held, *rivals]), *map(space.nearest, known.starts)]
         exploration = Exploration(space, self.trials, self.effort, self.seeds, share, self.random)
         finalists = [*held, *rivals, *map(self.at_full_size, exploration.leads(starts, is_new))]
+        finalists += [self.with_threshold_fitted(space.nearest(one)) for one in known.related]
         least = best_of(finalists).loss
         contenders = distinct(space, [one for one in finalists if one.loss <= CONTENDING * least])
         best = min((one.values for one in [*held, *contenders[:2]]), key=self.mean_regret)
@@ -64,6 +66,18 @@ class Search:
         found = bisect(self.space, objective, lead.values, BAND, (self.effort.bisection + 2) // 2)
         self.first.played += [one._replace(loss=one.outcome.loss) for one in objective.played]
         return found._replace(loss=found.outcome.loss)
+
+    def with_threshold_fitted(self, values: Values) -> Trial:
+        name = self.space.threshold
+        if name not in self.space.movable(self.space.point(values)) or name is None:
+            return self.first.play("rival", values)
+        objective, pattern = Objective(self.trials, 1.0, self.seeds[0]), Pattern(self.space)
+        best, pattern.steps[name] = objective.play("rival", values), STEP
+        for _ in range(2):
+            best = pattern.along(name, objective, best)
+            pattern.steps[name] /= 2
+        self.first.played += objective.played
+        return best
 
     def improved(self, best: Values) -> Values:
         """Rounds of the pattern search, on each seed in turn, until they stop gaining."""

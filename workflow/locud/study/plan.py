@@ -27,7 +27,7 @@ from locud.study.settings import (
     settings_for,
 )
 from locud.study.spaces import free_spans, spans_of, tuning_seeds
-from locud.study.starts import learnt, offers_for
+from locud.study.starts import RELATED, learnt, offers_for
 from locud.world.attacks import REPLAYED
 
 NO_PROTOCOL = "default"
@@ -333,11 +333,16 @@ class Plan:
 
         entry, world = self.entry(policy), of_world(changes)
         cases = entry.contains if entry else {}
+        nearer = None if base is None or world == of_world(base) else of_world(base)
+        related: dict[str, tuple[Search, Settings]] = {}
+        if policy in RELATED:
+            related["related"] = self.search(world, RELATED[policy], own_way, nearer), {}
         if base is None:
-            return {name: (self.search(world, name, own_way), cases[name]) for name in cases}
+            return related | {
+                name: (self.search(world, name, own_way), cases[name]) for name in cases
+            }
         # A special case with a threshold may have a basin that only this setting opens.
-        nearer = None if world == of_world(base) else of_world(base)
-        return {"refined": (self.search(base, policy, own_way), {})} | {
+        return {"refined": (self.search(base, policy, own_way), {}), **related} | {
             name: (self.search(world, name, own_way, nearer), cases[name])
             for name in cases
             if Space(POLICIES[name].search, {}).threshold

@@ -9,6 +9,8 @@ from locud.study.published import USUAL_METHOD, USUAL_SEED, our_searches
 from locud.study.settings import Config, Settings
 
 SAME_START = 0.08  # In spans
+# Not a special case, but a policy with the same constants, of which only the threshold differs.
+RELATED = {"sclub": "club"}
 
 
 class Learnt(NamedTuple):
