@@ -75,9 +75,9 @@ def test_a_floor_is_alpha1_times_the_offset():
         assert constants["alpha1"] * constants["offset"] == pytest.approx(cell.case["floor"])
 
 
-def test_a_fixed_constant_retunes_the_policies_that_contain_its_own():
+def test_a_fixed_constant_retunes_the_policies_that_start_from_its_own():
     changed = changed_by("constants: {tuned: {club: {beta: 0.3}}}")
-    assert changed == {("tuned", "club"), ("tuned", "rclub-wcu")}
+    assert changed == {("tuned", "club"), ("tuned", "sclub"), ("tuned", "rclub-wcu")}
 
 
 def test_a_policy_with_all_its_required_constants_fixed_is_not_searched():
