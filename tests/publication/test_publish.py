@@ -132,6 +132,12 @@ def test_a_large_table_is_packed_and_too_much_is_refused(clone, monkeypatch):
         rows(clone)
 
 
+def test_the_screen_says_how_an_offer_did(clone):
+    offer = "{synthetic: {linucb: [{beta: 1, ridge: 2, bonus: sqrt}]}}"
+    screen = clone.run("searches", "noisy", "--config", f"tuning={{offers: {offer}}}")
+    assert 'Offered: For linucb on synthetic, {"beta": 1.0, "ridge": 2.0' in screen
+
+
 def test_searches_are_published_apart_and_runs_follow_only_if_the_winner_changed(published, clone):
     clone.replace("docs/results/tuned.json", f'"version": {VERSION}', '"version": 1')
     screen = clone.run("publish", "searches", "noisy", "--config", "tuning={published: continue}")

@@ -10,7 +10,7 @@ SNAKEMAKES_MB, INTERPRETER_MB, COMPILER_MB = 400, 400, 600
 MINUTES_TO_START = 10
 SLOWEST_MACHINE = 15  # Times slower than expected
 SECONDS_PER_ROUND_IN_PYTHON = 6e-5
-SHARE_OF_A_SEARCH = 0.4  # Its `rounds` are an upper bound, and many trials are stopped early.
+SHARE_OF_A_SEARCH = 0.25  # Its `rounds` are an upper bound, and many trials are stopped early.
 
 
 def memory_mb(jobs: list[Job], attempt: int) -> int:

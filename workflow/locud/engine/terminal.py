@@ -15,13 +15,13 @@ from snakemake.logging import is_quiet_about
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from locud.engine.gauge import Gauge
+from locud.jobs.bundle import NEWS
 
 LINES_OF_A_LOG, FAILURES_IN_FULL = 40, 3
 NOTHING_TO_DO = "Nothing to be done"
 WORTH_SHOWING = (NOTHING_TO_DO, "Terminating", "Will exit", "Trying to restart", "SLURM run ID")
 # Snakemake repeats a failed command, which is pages long, and that it failed.
 REPETITIONS = ("CalledProcessError", "Exiting because a job execution failed")
-NEWS = ("Warning:", "Offered:", "Replaced:")  # Lines of a job's log that reach the screen
 STEP_NAMES = {
     "tables": "the tables",
     "figures": "the figures",

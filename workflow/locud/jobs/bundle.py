@@ -21,7 +21,8 @@ from typing import Any, NamedTuple
 from locud.storage.files import sha256, write_text
 
 RECEIPT_FORMAT = 1
-FAILURES_NAMED, WARNINGS_SHOWN = 5, 10
+FAILURES_NAMED, NEWS_SHOWN = 5, 10
+NEWS = ("Warning:", "Offered:", "Replaced:")  # Lines of a job's log that reach the screen
 AS_WORKER = "--worker"
 
 Fill = Callable[[dict[str, Any], Path], None]
@@ -63,7 +64,7 @@ def work_through(tasks: list[Task], module: str, receipt: Path) -> None:
             failed.append(undone[0])
             note_sudden_end(undone[0], status)
         waiting = undone[1:] + waiting[len(batch) :]
-    pass_on_warnings(tried)
+    pass_on_news(tried)
     if failed:
         sys.exit(account_of(failed, len(tasks)))
     files = {task.output: sha256(Path(task.output)) for task in tasks}
@@ -92,11 +93,11 @@ def work(fill: Fill) -> None:
             gc.collect()
 
 
-def pass_on_warnings(tasks: list[Task]) -> None:
+def pass_on_news(tasks: list[Task]) -> None:
     """The screen shows those in the job's own log."""
     lines = (line for task in tasks for line in task.said().splitlines())
-    warnings = dict.fromkeys(line for line in lines if line.startswith("Warning:"))
-    for line in list(warnings)[:WARNINGS_SHOWN]:
+    news = dict.fromkeys(line for line in lines if line.startswith(NEWS))
+    for line in list(news)[:NEWS_SHOWN]:
         print(line, file=sys.stderr)
 
 
