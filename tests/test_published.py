@@ -33,29 +33,28 @@ def published_numbers():
     method = f"{synthetic} and policy == 'rclub-wcu'"
     tuned, released = (f"{method} and protocol == '{name}'" for name in ("tuned", "released"))
     final = "kind == 'score' and round == 1000000"
-    longer = "experiment == 'long-horizon' and policy == 'sclub' and against == 'rclub-wcu'"
+    ahead = "policy == 'sclub' and against == 'rclub-wcu'"
     rung = "case == 'attack=flip' and variant == 'exploration'"
     weights = f"{synthetic} and claim == 'weights-help' and protocol == 'tuned'"
 
-    movielens = "dataset == 'movielens' and protocol == 'tuned'"
     again = regrets(f"experiment == 'second-search' and {synthetic}")
-    first = table("regret", f"{movielens} and role in ['method', 'baseline']").set_index("policy")
-    better = first["regret"].clip(upper=regrets(f"experiment == 'second-search' and {movielens}"))
-    wider = regrets("experiment == 'wider-search' and dataset == 'amazon'")
+    alone = regrets("experiment == 'own-preferences' and dataset == 'amazon'")
 
     def auc(detector, runs, column="auc"):
         return one("auc", f"{final} and detector == '{detector}' and {runs}", column)
 
     def ratio(selection):
-        rows = table("extension", f"{selection} and ~experiment.str.startswith('wider')")
+        rows = table("extension", selection)
         return f"{rows.loc[rows['rival_regret'].idxmin(), 'ratio']:.2f}"
 
     return [
         f"{-leads['synthetic']:.0%}",
         f"{again['rclub-wcu'] / again['sclub'] - 1:.0%}",
-        f"{one('ranking', longer, 'lead'):.0%}",
+        *(
+            "{:.0%}".format(one("ranking", f"experiment == '{name}' and {ahead}", "lead"))
+            for name in ("long-horizon", "second-search-long")
+        ),
         f"{leads.drop('synthetic').abs().max():.0%}",
-        f"{1 - better['rclub-wcu'] / better.drop('rclub-wcu').min():.0%}",
         f"{one('ladder', rung, 'share'):.0%}",
         f"{one('regret', tuned, 'slope'):.2f}",
         f"{one('regret', released, 'slope'):.2f}",
@@ -74,7 +73,7 @@ def published_numbers():
         ratio("case == 'features=paper, attack=flip'"),
         ratio("case == 'features=centred, attack=none'"),
         ratio("case == 'feedback=clicks, click_rate=0.1'"),
-        f"{wider['mixture'] / wider['hier-ts']:.2f}",
+        f"{alone['mixture'] / alone['hier-ts']:.2f}",
         "{:.2f}".format(table("real_labels", "dataset == 'yelp'")["score_auc"].max()),
     ]
 
