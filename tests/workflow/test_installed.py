@@ -9,7 +9,7 @@ import pytest
 
 import locud
 from locud.cli import project_root, snakemake_arguments
-from projects import ROOT, Project
+from projects import ROOT, TABLES, Project
 
 needs_index = pytest.mark.skipif(
     not os.environ.get("LOCUD_TEST_INSTALL"),
@@ -34,9 +34,18 @@ def git_address(folder):
     return f"git+{ROOT.as_uri()}"
 
 
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    """Like the package, it has the publication, whose winners a search starts from."""
+    project = Project.create(tmp_path_factory.mktemp("checkout") / "project")
+    shutil.copytree(ROOT / "docs" / "results", project.folder / "docs" / "results")
+    project.run(TABLES)
+    return project
+
+
 @needs_index
 @pytest.mark.parametrize("origin", [wheel, git_address])
-def test_it_runs_the_same_workflow_into_the_current_folder(origin, finished, tmp_path):
+def test_it_runs_the_same_workflow_into_the_current_folder(origin, checkout, tmp_path):
     environment, work = tmp_path / "environment", tmp_path / "work"
     uv = [sys.executable, "-m", "uv", "--quiet"]
     call(*uv, "venv", "--python", sys.executable, environment)
@@ -46,7 +55,7 @@ def test_it_runs_the_same_workflow_into_the_current_folder(origin, finished, tmp
     call(*uv, "pip", "install", "--python", environment, "--constraint", pins, origin(tmp_path))
     shutil.copytree(ROOT / "examples", work / "examples")
     for name in ("tiny.yaml", "my ratings.csv"):
-        shutil.copy(finished.folder / name, work)
+        shutil.copy(checkout.folder / name, work)
     command = environment / "bin" / "locud"
 
     assert call(command, "--version", cwd=work) == f"locud {locud.__version__}\n"
@@ -54,10 +63,9 @@ def test_it_runs_the_same_workflow_into_the_current_folder(origin, finished, tmp
         command, "reproduce", "--cores", "2", "--quick", "-n", cwd=work
     )
     call(command, "reproduce", "--cores", "2", "--quick", "--configfile", "tiny.yaml", cwd=work)
-    ours, theirs = Project(work).tables(), finished.tables()
-    # The package brings the publication, which the tests' own project lacks.
-    assert "second-search" in ours.pop("search_error.csv")
-    assert ours.items() < theirs.items()
+    ours = Project(work).tables()
+    assert "second-search" in ours["search_error.csv"]
+    assert ours == checkout.tables()
     assert (work / "results" / "tiny" / "report.html").exists()
     call(command, "reproduce", "--cores", "1", "published-report", cwd=work)
     assert (work / "results" / "published" / "report.html").exists()
