@@ -17,6 +17,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from locud.analysis.folder import read_table
+from locud.analysis.terms import PAPER_POLICIES
 from locud.cli import project_root
 from locud.jobs.playing import load_instance, play_order
 from locud.publication.record import FOLDER, read_record
@@ -27,7 +28,6 @@ from locud.study.published import USUAL_SEED
 from locud.world.instance import Instance
 from locud.world.replay import Replay
 
-POLICIES = ("rclub-wcu", "club", "sclub", "linucb", "linucb-ind", "cw-oful", "cw-oful-ind")
 FIRST_STEP = math.log(1.5)
 HOPELESS = 1.2  # A trial this far behind the best is stopped.
 
@@ -74,7 +74,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data-dir", type=Path, default=Path(config["data_dir"]))
     parser.add_argument("--datasets", nargs="+", default=config["datasets"])
-    parser.add_argument("--policies", nargs="+", default=POLICIES)
+    parser.add_argument("--policies", nargs="+", default=PAPER_POLICIES)
     parser.add_argument("--trials", type=int, default=25)
     asked = parser.parse_args()
     runs = read_table(folder, "runs").query("experiment == 'main' and protocol == 'tuned'")

@@ -69,7 +69,7 @@ class Search:
 
     def with_threshold_fitted(self, values: Values) -> Trial:
         name = self.space.threshold
-        if name not in self.space.movable(self.space.point(values)) or name is None:
+        if name is None or name not in self.space.movable(self.space.point(values)):
             return self.first.play("rival", values)
         objective, pattern = Objective(self.trials, 1.0, self.seeds[0]), Pattern(self.space)
         best, pattern.steps[name] = objective.play("rival", values), STEP

@@ -334,19 +334,16 @@ class Plan:
         entry, world = self.entry(policy), of_world(changes)
         cases = entry.contains if entry else {}
         nearer = None if base is None or world == of_world(base) else of_world(base)
-        related: dict[str, tuple[Search, Settings]] = {}
+        found: dict[str, tuple[Search, Settings]] = {}
+        if base is not None:
+            found["refined"] = self.search(base, policy, own_way), {}
         if policy in RELATED:
-            related["related"] = self.search(world, RELATED[policy], own_way, nearer), {}
-        if base is None:
-            return related | {
-                name: (self.search(world, name, own_way), cases[name]) for name in cases
-            }
-        # A special case with a threshold may have a basin that only this setting opens.
-        return {"refined": (self.search(base, policy, own_way), {}), **related} | {
-            name: (self.search(world, name, own_way, nearer), cases[name])
-            for name in cases
-            if Space(POLICIES[name].search, {}).threshold
-        }
+            found["related"] = self.search(world, RELATED[policy], own_way, nearer), {}
+        for name, lacking in cases.items():
+            # In a refinement, one with a threshold may have a basin that only this setting opens.
+            if base is None or Space(POLICIES[name].search, {}).threshold:
+                found[name] = self.search(world, name, own_way, nearer), lacking
+        return found
 
     def identity(self, changes: Settings, trial: Settings) -> Settings:
         """All that tuned constants hold for."""

@@ -15,6 +15,7 @@ from locud.analysis.paper import Paper
 from locud.analysis.terms import listed
 from locud.storage.features import load_features
 from locud.storage.formats import load
+from locud.study.published import OURS, WHERE_THEY_FIT
 
 MOVIELENS_RATINGS = {
     "ml-100k": 100_000,
@@ -124,7 +125,7 @@ def note_table(
             rows.append((topic, one["dataset"], one["note"]))
     if adopted := sum("published" in search for search in manifest["searches"]):
         given, total = manifest["tuning"]["published"], len(manifest["searches"])
-        source = "docs/results/tuned.json" if given in (True, "auto", "continue") else given
+        source = OURS if given in (True, *WHERE_THEY_FIT) else given
         share = f"all {total:,}" if adopted == total else f"{adopted:,} of {total:,}"
         rows.append(("adopted", "", ADOPTED_NOTE.format(share, source)))
     logs = runs["feedback"] == "log"
