@@ -25,14 +25,13 @@ from locud.publication.replay import make
 from locud.publication.settings import Setting, requested_settings
 from locud.publication.whole import published_config, whole_study
 from locud.study.published import USUAL_SEED
-from locud.world.instance import Instance
-from locud.world.replay import Replay
+from locud.world.kinds import AnyInstance
 
 FIRST_STEP = math.log(1.5)
 HOPELESS = 1.2  # A trial this far behind the best is stopped.
 
 
-def instance_of(setting: Setting, seed: int) -> Instance | Replay:
+def instance_of(setting: Setting, seed: int) -> AnyInstance:
     _, usual, *features = setting.chain(setting.cells[0].job)
     ours = replace(usual, settings=usual.settings | {"seed": seed})
     for job in [*features, ours]:

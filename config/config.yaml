@@ -9,7 +9,7 @@ require_data: false # If true, a data set that cannot be had is an error.
 # What to run: `all`, or a list of names. Every experiment is cut down to these.
 datasets: all
 policies: all
-protocols: [paper, released, tuned]
+protocols: [paper, released, recovered, tuned]
 seeds: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]
 
 # docs/worlds.md explains these.
@@ -100,7 +100,7 @@ experiments:
     title: Attack length
     datasets: [amazon, yelp]
     policies: [rclub-wcu, club, sclub]
-    protocols: [released, tuned]
+    protocols: [recovered, tuned]
     set: {checkpoints: 0}
     sweep: {attack_rounds: [1000, 10000, 100000]}
     refine_for: [attack_rounds]
@@ -109,7 +109,7 @@ experiments:
     title: Number of clusters
     datasets: [amazon, yelp]
     policies: [rclub-wcu, club, sclub]
-    protocols: [released, tuned]
+    protocols: [recovered, tuned]
     set: {checkpoints: 0}
     sweep: {clusters: [5, 10, 20, 50]}
     refine_for: [clusters]
@@ -121,7 +121,55 @@ experiments:
     protocols: [released]
     max_seeds: 3
     sweep: {alpha1: [0.05, 0.1, 0.2, 0.25, 0.3, 0.35, 0.45, 0.6, 1]}
+    set: {checkpoints: 5}
+
+  recovered-parts:
+    title: What RCLUB-WCU's lead and OCCUD's AUC need under the recovered constants
+    part_of: extras
+    protocols: [recovered]
+    max_seeds: 5
+    set: {checkpoints: 5}
+    variants:
+      whole: {policy: rclub-wcu, protocol: recovered}
+      never-pooled: {policy: rclub-wcu, protocol: recovered, set: {alpha1: 0}}
+      no-weights: {policy: rclub-wcu, protocol: recovered, set: {alpha: "off"}}
+      linucb-ind-with-its-beta: {policy: linucb-ind, protocol: recovered, set: {beta: 1.5}}
+
+  recovered-attacks:
+    title: OCCUD and the mean reward under other attacks, with the recovered constants
+    part_of: extras
+    policies: [rclub-wcu]
+    protocols: [recovered]
+    max_seeds: 5
+    set: {checkpoints: 5}
+    sweep: {attack: [flip, late, intermittent]}
+
+  conditions:
+    title: The tuned comparison under three restrictions
+    part_of: extras
+    datasets: [synthetic]
+    policies: *papers
+    protocols: [tuned]
     set: {checkpoints: 0}
+    cases:
+      - {merges: false}
+      - {ridge: 1}
+      - {timing: lagged, bonus: sqrt}
+    tune_for: [merges, ridge, timing, bonus]
+
+  weights:
+    title: With and without robust weights, each tuned for its attack
+    part_of: extras
+    datasets: [synthetic]
+    protocols: [tuned]
+    set: {checkpoints: 0}
+    sweep: {attack: [flip, late, none]}
+    variants:
+      clustering: {policy: rclub-wcu, protocol: tuned, set: {alpha: "off"}}
+      weighted-clustering: {policy: rclub-wcu, protocol: tuned}
+      per-user: {policy: linucb-ind, protocol: tuned}
+      weighted-per-user: {policy: cw-oful-ind, protocol: tuned}
+    tune_for: [attack, alpha]
 
   ladder:
     title: From the authors' CLUB to tuned RCLUB-WCU

@@ -18,8 +18,7 @@ from locud.policies.own import OwnPolicy
 from locud.progress import Progress, clocked
 from locud.world.agreement import ClusterScores
 from locud.world.attacks import World
-from locud.world.instance import Instance
-from locud.world.replay import Replay
+from locud.world.kinds import AnyInstance
 from locud.world.rounds import BLOCK, Rounds, chosen
 from locud.world.spending import Attacker
 
@@ -74,7 +73,7 @@ class Run:
 class Game:
     """All that one run needs. It is played once."""
 
-    instance: Instance | Replay
+    instance: AnyInstance
     world: World
     policy: Any
     label: str

@@ -14,14 +14,13 @@ from locud.policies.base import Policy
 from locud.policies.factory import make_policy
 from locud.policies.registry import POLICIES
 from locud.world.attacks import ATTACKS, OWN, World
-from locud.world.instance import Instance
-from locud.world.replay import Replay
+from locud.world.kinds import AnyInstance
 from locud.world.sizes import fitted
 from locud.world.stream import stream
 
 
 def simulate(
-    instance: Instance | Replay,
+    instance: AnyInstance,
     policy: Any,
     *,
     protocol: str | None = None,
@@ -46,7 +45,7 @@ def simulate(
     policy's detectors, and `detectors`, run at `checkpoints` evenly spaced rounds. `constants` go
     to `make_policy`.
     """
-    if not isinstance(instance, Instance | Replay):
+    if not isinstance(instance, AnyInstance):
         raise LocudError(f"instance must be a locud.Instance, not {type(instance).__name__}.")
     is_named = attack is None or isinstance(attack, str)
     if is_named and attack not in ATTACKS:
@@ -83,7 +82,7 @@ def simulate(
 
 
 def set_up(
-    instance: Instance | Replay,
+    instance: AnyInstance,
     world: World,
     policy: Any,
     *,
@@ -105,7 +104,7 @@ def set_up(
         if label in POLICIES and POLICIES[label].given_truth:
             if instance.clusters is None:
                 raise LocudError(
-                    f"{label} needs true clusters, and the feedback {world.feedback} has none."
+                    f"{label} needs true clusters, and real ratings as rewards have none."
                 )
             told["clusters"], world = instance.clusters, replace(world, attack="none")
         policy = make_policy(

@@ -19,7 +19,7 @@ properties:
     type: array
     minItems: 1
     uniqueItems: true
-    items: &protocol {enum: [paper, released, tuned]}
+    items: &protocol {enum: [paper, released, recovered, tuned]}
   seeds:
     type: array
     minItems: 1
@@ -59,7 +59,7 @@ properties:
           dim: {type: integer, minimum: 2}
           clusters: *count
           corrupted: *whole
-          preferences: {enum: [cluster, own]}
+          preferences: {enum: [cluster, own, ratings]}
           labels: {type: [string, "null"], minLength: 1}
           threshold: {type: number}
           features: {enum: [paper, centred]}
@@ -105,6 +105,7 @@ properties:
           ridge: {type: number, minimum: 1.0e-8}
           bonus: {enum: [sqrt, linear]}
           timing: {enum: [current, lagged, released]}
+          merges: {type: boolean}
           occud_rule: {enum: [algorithm, released]}
           occud_factor: &positive {type: number, exclusiveMinimum: 0}
           corruption: {enum: [known, unknown]}

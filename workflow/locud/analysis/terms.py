@@ -18,6 +18,7 @@ NO_PROTOCOL = "default"
 PROTOCOLS = {
     "paper": "the paper's formulas, with alpha1 = 1 by our choice, as it leaves that free",
     "released": "the constants in the authors' code",
+    "recovered": "the authors' constants with alpha1 = 0.25, which we chose for its likeness",
     "tuned": "each policy at its best, searched on separate seeds",
 }
 NAMES = {

@@ -9,7 +9,7 @@ from locud.jobs.order import Order, carry_out
 from locud.jobs.settings import InstanceSettings
 from locud.storage.features import load_features
 from locud.world.instance import Instance, clustered, random_users, synthetic
-from locud.world.replay import Replay
+from locud.world.kinds import AnyInstance
 
 
 def make(order: Order[InstanceSettings], output: Path) -> None:
@@ -27,7 +27,7 @@ def make(order: Order[InstanceSettings], output: Path) -> None:
     order.deliver(output, "instance", header, **vars(instance))
 
 
-def facts(instance: Instance | Replay) -> dict[str, Any]:
+def facts(instance: AnyInstance) -> dict[str, Any]:
     """Sizes, the smallest gap between cluster centres (gamma), and the items' lambda_x."""
     items, clusters, gaps = instance.items, None, []
     if isinstance(instance, Instance):

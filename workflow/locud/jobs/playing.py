@@ -23,8 +23,7 @@ from locud.simulation import set_up
 from locud.storage.formats import load_one_of
 from locud.storage.plugin_digests import current_code, reads_of, sources
 from locud.world.attacks import OWN, World
-from locud.world.instance import Instance
-from locud.world.replay import Replay
+from locud.world.kinds import STORED_AS, AnyInstance
 from locud.world.rounds import Rounds
 from locud.world.sizes import shrunk
 from locud.world.stream import stream
@@ -33,16 +32,15 @@ KEPT_BYTES = 300_000_000
 WORLDS_REMEMBERED = 32
 
 
-def load_instance(path: str | Path) -> tuple[Instance | Replay, dict[str, Any]]:
-    """A stored instance or replay, and its facts."""
-    stored = load_one_of(path, "instance", "replay")
-    kind = Replay if stored.kind == "replay" else Instance
-    return kind(**stored.arrays), stored.header["facts"]
+def load_instance(path: str | Path) -> tuple[AnyInstance, dict[str, Any]]:
+    """A stored instance of any kind, and its facts."""
+    stored = load_one_of(path, *STORED_AS)
+    return STORED_AS[stored.kind](**stored.arrays), stored.header["facts"]
 
 
 def play_order(
     settings: PlaySettings,
-    instance: Instance | Replay,
+    instance: AnyInstance,
     constants: Constants,
     seed: int,
     *,
@@ -124,7 +122,7 @@ class KeptRounds:
         self.seen: deque[tuple[Any, ...]] = deque(maxlen=WORLDS_REMEMBERED)
         self.kept: dict[tuple[Any, ...], tuple[int, list[Rounds]]] = {}
 
-    def rounds(self, instance: Instance | Replay, world: World, seed: int) -> Iterable[Rounds]:
+    def rounds(self, instance: AnyInstance, world: World, seed: int) -> Iterable[Rounds]:
         key, size = (instance, world, seed), batch_size(world)
         lying = min(world.rounds, world.lies.stop - world.lies.start + 2 * size)
         needed = 8 * world.slate * (3 * world.rounds + lying)

@@ -1,19 +1,21 @@
-"""The job that turns a rating file into the rounds of one seed, for the feedbacks stars and log."""
+"""The job that turns a rating file into one seed's world, where real ratings are the rewards."""
 
 import sys
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from locud.data.making.log import log
+from locud.data.making.rated import rated
 from locud.data.making.stars import stars
 from locud.data.reading.description import describe, summary
-from locud.data.reading.identity import check_unchanged
+from locud.data.reading.identity import Use, check_unchanged
 from locud.data.reading.ratings import read_data_set
 from locud.errors import LocudError
 from locud.jobs.instance import facts
 from locud.jobs.order import Order, carry_out
 from locud.jobs.settings import ReplaySettings
-
-BUILDERS = {"stars": stars, "log": log}
+from locud.world.replay import Replay
 
 
 def make(order: Order[ReplaySettings], output: Path) -> None:
@@ -22,15 +24,20 @@ def make(order: Order[ReplaySettings], output: Path) -> None:
     table = read_data_set(ratings, data, time=feedback == "log")
     description = describe(table)
     print(summary(description), file=sys.stderr)
-    check_unchanged(table, description["fingerprint"], data, feedback, settings["content"])
+    use: Use = "log" if feedback == "log" else "stars"
+    check_unchanged(table, description["fingerprint"], data, use, settings["content"])
+    slate = settings.get("slate", 0)
+    build: dict[str, Any] = {"stars": stars, "log": log, "ratings": partial(rated, slate=slate)}
     try:
-        replay = BUILDERS[feedback](table, data, settings["seed"])
+        world = build[feedback](table, data, settings["seed"])
     except LocudError as error:
         where = "" if str(ratings) in str(error) else f"{ratings}: "
         raise LocudError(f"{where}{error}") from None
-    sizes = dict(zip(("rounds", "slate"), replay.slates.shape, strict=True))
-    header = {"facts": description | facts(replay) | sizes}
-    order.deliver(output, "replay", header, **vars(replay))
+    kind, known = "rated", description | facts(world)
+    if isinstance(world, Replay):
+        kind = "replay"
+        known |= dict(zip(("rounds", "slate"), world.slates.shape, strict=True))
+    order.deliver(output, kind, {"facts": known}, **vars(world))
 
 
 if __name__ == "__main__":

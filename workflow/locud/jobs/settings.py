@@ -16,8 +16,9 @@ class FeatureSettings(TypedDict):
 
 
 class ReplaySettings(FeatureSettings):
-    feedback: Literal["stars", "log"]
+    feedback: Literal["stars", "log", "ratings"]  # The last stands for `preferences: ratings`.
     seed: int
+    slate: NotRequired[int]  # With `ratings`
 
 
 class InstanceSettings(TypedDict):

@@ -1,7 +1,7 @@
 rclub-wcu:
   cls: Club
   rank: 1
-  protocols: [paper, released, tuned]
+  protocols: [paper, released, recovered, tuned]
   required: [beta, alpha, alpha1, offset]
   optional: [bonus, ridge, timing, occud_rule, occud_factor]
   detectors: [occud, gcud]
@@ -20,7 +20,7 @@ rclub-wcu:
 club:
   cls: Club
   rank: 6
-  protocols: [paper, released, tuned]
+  protocols: [paper, released, recovered, tuned]
   required: [beta, alpha1]
   optional: [bonus, ridge]
   contains: {linucb-ind: {alpha1: 0}, linucb: {alpha1: .inf}}

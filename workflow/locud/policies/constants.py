@@ -36,6 +36,7 @@ class Constants:
     timing: str = "current"
     alpha1: float = 1.0
     offset: float = 0.0  # alpha C
+    merges: bool = True  # SCLUB's
     occud_rule: str = "algorithm"
     occud_factor: float = 1.0
     rounds: int | None = None  # T, which OCCUD's thresholds use.
@@ -49,6 +50,8 @@ class Constants:
             limit("alpha", self.alpha)
         real_number("alpha1", self.alpha1, 0)
         real_number("offset", self.offset, 0)
+        if not isinstance(self.merges, bool):
+            raise LocudError(f"merges must be True or False, not {self.merges!r}.")
         for name, known in (("bonus", BONUSES), ("timing", TIMINGS), ("occud_rule", OCCUD_RULES)):
             if getattr(self, name) not in known:
                 raise unknown(name, getattr(self, name), known)

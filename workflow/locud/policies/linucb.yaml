@@ -2,7 +2,7 @@
 linucb:
   cls: Shared
   rank: 2
-  protocols: [paper, released, tuned]
+  protocols: [paper, released, recovered, tuned]
   required: [beta]
   optional: [bonus, ridge]
   search:
@@ -13,7 +13,7 @@ linucb:
 linucb-ind:
   cls: Individual
   rank: 3
-  protocols: [paper, released, tuned]
+  protocols: [paper, released, recovered, tuned]
   required: [beta]
   optional: [bonus, ridge]
   search:
@@ -24,7 +24,7 @@ linucb-ind:
 cw-oful:
   cls: Shared
   rank: 4
-  protocols: [paper, released, tuned]
+  protocols: [paper, released, recovered, tuned]
   required: [beta, alpha]
   optional: [bonus, ridge]
   contains: {linucb: {alpha: "off"}}
@@ -37,7 +37,7 @@ cw-oful:
 cw-oful-ind:
   cls: Individual
   rank: 5
-  protocols: [paper, released, tuned]
+  protocols: [paper, released, recovered, tuned]
   required: [beta, alpha]
   optional: [bonus, ridge]
   contains: {linucb-ind: {alpha: "off"}}

@@ -8,7 +8,9 @@ from locud.errors import LocudError, unknown
 from locud.policies.constants import Constants
 from locud.policies.registry import POLICIES
 
-PROTOCOLS = ("paper", "released", "tuned")
+PROTOCOLS = ("paper", "released", "recovered", "tuned")
+# What `recovered` changes in `released`. It was chosen for its likeness to the paper's results.
+RECOVERED = {"alpha1": 0.25}
 
 # Without a protocol: round values that work at the paper's scale of rewards.
 DEFAULTS = {"beta": 0.2, "alpha": 0.5, "alpha1": 1.0, "offset": 0.15}
@@ -46,6 +48,8 @@ def resolve(
         values = paper(entry.required, dim, horizon, level, given)
     elif protocol == "released":
         values = released(entry.required)
+    elif protocol == "recovered":
+        values = released(entry.required) | RECOVERED
     else:
         values = {}
     used = {constant: value for constant, value in values.items() if constant in entry.constants}

@@ -34,6 +34,7 @@ from locud.policies.pooled import Batch, RidgePolicy, look_ahead
 
 class State(NamedTuple):
     alpha1: float
+    merges: bool  # With alpha1 = 0 nothing is near enough.
     cluster_of: np.ndarray  # Per user, as are the next two.
     pool_of: np.ndarray
     checked: np.ndarray
@@ -60,6 +61,7 @@ class Sclub(RidgePolicy):
         self.screen = make_screen(users, dim, side=-1.0)
         self.state = State(
             alpha1=float(constants.alpha1),
+            merges=constants.merges and constants.alpha1 > 0,
             cluster_of=np.zeros(users, np.int64),
             pool_of=self.pool_of,
             checked=np.zeros(users, bool),
@@ -75,8 +77,8 @@ class Sclub(RidgePolicy):
 
     @property
     def independent(self) -> bool:
-        """With alpha1 = 0 nothing merges, and phases mean nothing to users who are alone."""
-        return self.state.alpha1 == 0 and self.state.size.max() == 1
+        """If nothing merges, phases mean nothing to users who are alone."""
+        return not self.state.merges and self.state.size.max() == 1
 
     def _loop(self) -> tuple[Any, ...]:
         return play, self.pools, self.state, self.screen, self.exploration
@@ -102,7 +104,7 @@ def play(
         count_limit = math.sqrt(2) * confidence(finished + 1) * (finished + 1)
         if should_leave(pools, state, user, count_limit):
             leave(pools, state, screen, user)
-        while state.alpha1 > 0 and has(state.mergeable, state.cluster_of[user]):
+        while state.merges and has(state.mergeable, state.cluster_of[user]):
             cluster, next_cluster = state.cluster_of[user], state.cluster_of[upcoming]
             partner = nearest_partner(pools, state, screen, cluster, count_limit / 2, next_cluster)
             if partner < 0:

@@ -1,9 +1,9 @@
 sclub:
   cls: Sclub
   rank: 7
-  protocols: [paper, released, tuned]
+  protocols: [paper, released, recovered, tuned]
   required: [beta, alpha1]
-  optional: [bonus, ridge]
+  optional: [bonus, ridge, merges]
   contains: {linucb-ind: {alpha1: 0}, linucb: {alpha1: .inf}}
   search:
     beta: {low: 0.001, high: 30, scale: log, unit: bonus, bottom: 0}

@@ -16,7 +16,7 @@ from locud.publication.settings import (
 from locud.publication.whole import published_config
 from locud.storage.files import existing
 from locud.study.manifest import Manifest, manifest_of, searches_manifest
-from locud.study.plan import Plan, shaping
+from locud.study.plan import NO_PROTOCOL, Plan, shaping
 from locud.study.settings import Config
 from locud.study.study import SELECTORS, Cells, Study
 
@@ -51,7 +51,12 @@ class Renewal:
     def settings(self) -> list[Setting]:
         if self.study.only_searches:
             return []
-        new = [one for one in requested_settings(self.study) if one not in self.decided]
+        new = [
+            one
+            for one in requested_settings(self.study)
+            if one not in self.decided
+            and one.place[3] in (*self.whole["experiments"][one.place[0]]["protocols"], NO_PROTOCOL)
+        ]
         made = existing(cell.job.path for one in new for cell in one.cells)
         replaced = set(filter(self.has_other_ratings, {one.place[2] for one in new}))
         self.refuse_mixed_readings(new)

@@ -13,7 +13,7 @@ import numpy as np
 from locud.errors import LocudError
 from locud.storage.files import atomic
 
-FORMATS = {"features": 1, "instance": 1, "replay": 1, "run": 1, "tuning": 2}
+FORMATS = {"features": 1, "instance": 1, "rated": 1, "replay": 1, "run": 1, "tuning": 2}
 REMEDY = "Delete it, and the workflow makes it again."
 
 

@@ -18,10 +18,11 @@ from locud.study.settings import (
     cases,
     changes_in,
     constants_of,
+    real_rewards,
     settings_for,
 )
 from locud.study.spaces import check_ranges, check_span, check_tuning
-from locud.world.attacks import ATTACKS, OWN, REPLAYED, World
+from locud.world.attacks import ATTACKS, OWN, World
 
 DATA_DEFAULTS = {
     "kind": "ratings",
@@ -45,7 +46,7 @@ RESERVED_TARGETS = (
     *("stamp", "tables", "figures", "report"),
 )
 # Configs that are older than these policies may have given their names to one of their own.
-REPLACEABLE = ("random", "robust-ind", "hier-ts")
+REPLACEABLE = ("random", "robust-ind", "hier-ts", "table-ucb")
 BUILT_IN = {
     "own_policies": POLICIES,
     "own_attacks": (*ATTACKS, OWN),
@@ -134,14 +135,13 @@ def check_sizes(data: Settings, world: Settings) -> None:
     if rules and data["labels"] not in rules:
         raise unknown("value of labels", data["labels"], [str(rule or "null") for rule in rules])
     limits = []
-    if world["feedback"] not in REPLAYED:
+    if not (rewards := real_rewards(data, world)):
         limits += [("clusters", data["clusters"], "users"), ("slate", world["slate"], "items")]
         if data["kind"] != "synthetic":
             limits += [("dim - 1", data["dim"] - 1, side) for side in ("users", "items")]
     elif data["kind"] == "synthetic":
-        raise LocudError(
-            f"feedback: {world['feedback']} needs real ratings. Leave it out of `datasets`."
-        )
+        setting = "preferences" if rewards == "ratings" else "feedback"
+        raise LocudError(f"{setting}: {rewards} needs real ratings. Leave it out of `datasets`.")
     if data["labels"] in (None, "stratified"):
         limits.append(("corrupted", data["corrupted"], "users"))
     for name, value, limit in limits:
@@ -194,6 +194,10 @@ def check_experiment(
     experiment.setdefault("part_of", "study")
     listed = {key: chosen(experiment, key, names) for key, names in known.items()}
     listed["protocols"] = experiment.get("protocols", PROTOCOLS)
+    if experiment["part_of"] == "study" and "recovered" not in config["protocols"]:
+        # A study that asks for `released` without `recovered` has its sweeps under that.
+        older = ["released" if one == "recovered" else one for one in listed["protocols"]]
+        listed["protocols"] = list(dict.fromkeys(older))
     for key, names in listed.items():
         experiment[key] = [one for one in names if one in config[key]]
     if "ranges" in experiment.get("tuning", {}):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from locud.errors import LocudError
+from locud.policies.protocols import RECOVERED
 from locud.policies.registry import POLICIES, Entry
 from locud.search.effort import Effort
 from locud.search.space import Space
@@ -24,14 +25,16 @@ from locud.study.settings import (
     cases,
     changes_in,
     constants_of,
+    read_for,
+    real_rewards,
     settings_for,
 )
 from locud.study.spaces import free_spans, spans_of, tuning_seeds
 from locud.study.starts import RELATED, learnt, offers_for
-from locud.world.attacks import REPLAYED
 
 NO_PROTOCOL = "default"
 INSTANCE_SETTINGS = ("users", "items", "dim", "clusters", "corrupted", "preferences")
+OF_ALL_POOLS = ("ridge", "bonus")  # If a search has these fixed, so have those that it starts from.
 # Guesses for a cluster's limits, since a replay's ratings set its size. The log's is YelpZip's.
 RATINGS_PER_USER = 400
 LOG_SIZE = {"users": 11_000, "rounds": 200_000}
@@ -89,7 +92,7 @@ class Plan:
             except LocudError as error:
                 self.refusals[name] = f"experiments.{name}: {error}"
         # The report describes these, whether or not a run uses them.
-        seeds = [] if config["world"]["feedback"] in REPLAYED else config["seeds"]
+        seeds = [] if real_rewards(self.usual, self.usual) else config["seeds"]
         self.usual_instances = [self.instance(config["data"][dataset], seed) for seed in seeds]
 
     def refuse_impossible(self, requested: Iterable[str]) -> None:
@@ -119,7 +122,9 @@ class Plan:
     def field(self, experiment: Config, case: Settings) -> Iterator[tuple[str, str]]:
         """The policies that run in the case, each with each of its protocols."""
         variant = experiment.get("variants", {}).get(case.get("variant"))
-        feedback = (self.usual | changes_in(experiment, case))["feedback"]
+        is_real = real_rewards(
+            *settings_for(self.config, self.dataset, changes_in(experiment, case))
+        )
         for policy in experiment["policies"]:
             entry, chosen = self.entry(policy), experiment["protocols"]
             if variant:
@@ -130,7 +135,7 @@ class Plan:
                 yield policy, "tuned" if spans_of(self.config, policy) else NO_PROTOCOL
             elif not entry.protocols:
                 yield policy, NO_PROTOCOL
-            elif not (entry.given_truth and feedback in REPLAYED):  # Real people have no labels.
+            elif not (entry.given_truth and is_real):  # Real people have no true clusters.
                 yield from ((policy, name) for name in chosen if name in entry.protocols)
 
     def from_ratings(
@@ -163,22 +168,21 @@ class Plan:
         stem = f"{self.folder}/instances/{self.dataset}/seed{seed}"
         return self.add(Job(stem, settings, ("locud.jobs.instance",), inputs, data))
 
-    def replay(self, data: Settings, feedback: str, seed: int) -> Job:
+    def replay(self, data: Settings, feedback: str, slate: int, seed: int) -> Job:
         settings = {"feedback": feedback, "seed": seed, "data": shaping(data)}
+        if feedback == "ratings":
+            settings["slate"] = slate
         stem = f"{self.folder}/replays/{self.dataset}/{feedback}-seed{seed}"
-        return self.from_ratings(stem, "locud.jobs.replay", feedback, data, settings)
+        return self.from_ratings(stem, "locud.jobs.replay", read_for(feedback), data, settings)
 
     def trial(self, changes: Settings, protocol: str, policy: str, seed: int) -> Job:
         """What a run and a search share: an instance, a world, and a policy with its code."""
         data, world = settings_for(self.config, self.dataset, changes)
         size = data | world
-        if world["feedback"] in REPLAYED:
-            instance = self.replay(data, world["feedback"], seed)
-            size |= (
-                LOG_SIZE
-                if world["feedback"] == "log"
-                else {"rounds": data["users"] * RATINGS_PER_USER}
-            )
+        if rewards := real_rewards(data, world):
+            instance = self.replay(data, rewards, world["slate"], seed)
+            guesses = {"log": LOG_SIZE, "stars": {"rounds": data["users"] * RATINGS_PER_USER}}
+            size |= guesses.get(rewards, {})
         else:
             instance = self.instance(data, seed)
         settings = {
@@ -194,6 +198,9 @@ class Plan:
             constants = self.config["constants"].get(protocol, {}).get(policy, {}) | {
                 name: changes[name] for name in constants_of(policy, protocol) if name in changes
             }
+            if protocol == "recovered":  # Said so, it shares the runs that `released` has too.
+                changed = {name: one for name, one in RECOVERED.items() if name in entry.constants}
+                settings["protocol"], constants = "released", changed | constants
             if constants.get("corruption") == "known":
                 del constants["corruption"]
             facts = [entry.cls, entry.required, entry.optional, entry.detectors, entry.given_truth]
@@ -329,7 +336,7 @@ class Plan:
         """The searches whose winners this one tries, each with the constants that those lack."""
 
         def of_world(some: Settings) -> Settings:
-            return {key: value for key, value in some.items() if key in self.usual}
+            return {key: one for key, one in some.items() if key in (*self.usual, *OF_ALL_POOLS)}
 
         entry, world = self.entry(policy), of_world(changes)
         cases = entry.contains if entry else {}
@@ -350,7 +357,7 @@ class Plan:
         data, _ = settings_for(self.config, self.dataset, changes)
         world = {key: value for key, value in trial["world"].items() if key != "checkpoints"}
         own_attack = trial.get("own_attack")
-        use = world["feedback"] if world["feedback"] in REPLAYED else "features"
+        use = read_for(real_rewards(data, world))
         return {
             **{key: data.get(key) for key in ("kind", *DATA_SETTINGS, "unrated", "implicit")},
             **world,

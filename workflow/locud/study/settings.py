@@ -4,6 +4,7 @@ import itertools
 from typing import Any
 
 from locud.policies.registry import POLICIES
+from locud.world.attacks import REPLAYED
 
 Config = dict[str, Any]
 Settings = dict[str, Any]
@@ -50,6 +51,18 @@ def settings_for(config: Config, dataset: str, changes: Settings) -> tuple[Setti
     """The data set's settings and the world's, with the changes made."""
     data = config["data"][dataset] | {key: changes[key] for key in DATA_SETTINGS if key in changes}
     return data, {key: changes.get(key, value) for key, value in config["world"].items()}
+
+
+def real_rewards(data: Settings, world: Settings) -> str | None:
+    """How real ratings are the rewards, if they are: as `stars`, a `log` or expected `ratings`."""
+    if world["feedback"] in REPLAYED:
+        return world["feedback"]
+    return "ratings" if data["preferences"] == "ratings" else None
+
+
+def read_for(rewards: str | None) -> str:
+    """The use for which the rating file is read. Expected ratings are those that stars serve."""
+    return "stars" if rewards == "ratings" else rewards or "features"
 
 
 def constants_of(policy: str, protocol: str) -> tuple[str, ...]:

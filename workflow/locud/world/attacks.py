@@ -53,6 +53,7 @@ class World:
     noise_spread: float = 0.0
     misspecification: float = 0.0
     budget: float = 2000.0
+    rated: bool = False  # The expected rewards are real ratings. The instance decides that.
 
     def __post_init__(self) -> None:
         for name, least in (("rounds", 1), ("slate", 1), ("attack_rounds", 0)):
@@ -86,6 +87,11 @@ class World:
         return cls(**{one.name: settings[one.name] for one in fields(cls) if one.name in settings})
 
     @property
+    def on_unit_scale(self) -> bool:
+        """Whether rewards, but for noise, go from 0 to 1. Otherwise they go from -1."""
+        return self.rated or self.feedback in BOUNDED
+
+    @property
     def lies(self) -> Attack:
         if self.attack not in SCHEDULED:
             return Attack(0, self.rounds, budget=self.budget)
@@ -97,4 +103,4 @@ class World:
             "intermittent": Attack(0, self.rounds, INTERMITTENT_CHANCE),
             "promote": Attack(0, self.rounds, promotion=PROMOTION),
             "none": Attack(),
-        }[self.attack]._replace(flip_size=1.0 if self.feedback in BOUNDED else 2.0)
+        }[self.attack]._replace(flip_size=1.0 if self.on_unit_scale else 2.0)

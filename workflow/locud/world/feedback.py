@@ -5,16 +5,22 @@ import numpy as np
 from locud.kernels.memory import require_memory
 from locud.world.attacks import World
 from locud.world.instance import Instance
+from locud.world.rated import Rated
 from locud.world.seeds import generator
 
 
-def mean_rewards(instance: Instance, world: World, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def mean_rewards(
+    instance: Instance | Rated, world: World, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
     """A table with a column per item, and each user's row in it. Equal users share a row."""
-    tastes, rows = np.unique(instance.preferences, axis=0, return_inverse=True)
-    users, items = len(rows), len(instance.items)
-    needed = 2 * users if world.misspecification else len(tastes)
-    require_memory(8 * needed * items, f"A world of {users:,} users and {items:,} items")
-    means = tastes @ instance.items.T
+    users, items = len(instance.corrupted), len(instance.items)
+    if isinstance(instance, Rated):
+        means, rows = instance.ratings, np.arange(users)
+    else:
+        tastes, rows = np.unique(instance.preferences, axis=0, return_inverse=True)
+        needed = 2 * users if world.misspecification else len(tastes)
+        require_memory(8 * needed * items, f"A world of {users:,} users and {items:,} items")
+        means = tastes @ instance.items.T
     if size := world.misspecification:
         means, rows = means[rows], np.arange(users)
         means += generator(seed, "misspecification").uniform(-size, size, means.shape)

@@ -47,12 +47,14 @@ class Liars:
                 return honest + self.attack.promotion * self.favoured[slates]
             case "top-n":
                 top = np.argsort(-expected, axis=1, kind="stable")[:, :TOP]
-                np.put_along_axis(honest, top, 0.0 if self.bounded else -1.0, axis=1)
+                np.put_along_axis(honest, top, 0.0 if self.world.on_unit_scale else -1.0, axis=1)
                 return honest
             case "target":
                 return np.where(self.favoured[slates], honest, 0.0 if self.bounded else noise)
             case "stealth":
                 side = np.sign(expected - expected.mean(axis=1, keepdims=True))
                 return honest - STEALTH * self.world.noise * side
+            case _ if self.world.rated and not self.bounded:
+                return 1 - expected + noise
             case _:
                 return 1 - honest if self.bounded else noise - expected

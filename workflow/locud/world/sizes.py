@@ -6,13 +6,14 @@ import numpy as np
 
 from locud.errors import LocudError, real_number
 from locud.world.attacks import REPLAYED, World
-from locud.world.instance import Instance
+from locud.world.kinds import AnyInstance
+from locud.world.rated import Rated
 from locud.world.replay import Replay
 
 FLIPPED_PART = 4  # In a replay, a flip lasts a quarter of the run.
 
 
-def fitted(world: World, instance: Instance | Replay) -> World:
+def fitted(world: World, instance: AnyInstance) -> World:
     """In a replay, the ratings set T, K and the flip's length."""
     if isinstance(instance, Replay) != (world.feedback in REPLAYED):
         raise LocudError(
@@ -20,14 +21,12 @@ def fitted(world: World, instance: Instance | Replay) -> World:
             "ratings, and the others need preferences. Set stars and log in a study's config."
         )
     if not isinstance(instance, Replay):
-        return world
+        return replace(world, rated=isinstance(instance, Rated))
     rounds, slate = instance.slates.shape
     return replace(world, rounds=rounds, slate=slate, attack_rounds=rounds // FLIPPED_PART)
 
 
-def shrunk(
-    instance: Instance | Replay, world: World, share: float
-) -> tuple[Instance | Replay, World]:
+def shrunk(instance: AnyInstance, world: World, share: float) -> tuple[AnyInstance, World]:
     """That share of the users, evenly over liars and clusters, with as many rounds for each."""
     users = len(instance.corrupted)
     count = max(1, round(real_number("share", share, 0, 1) * users))

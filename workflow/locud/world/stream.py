@@ -1,6 +1,7 @@
 """The rounds of a run: who comes, what is on offer, and what each item would return."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from locud.kernels.cache import kernel
 from locud.world.attacks import World
 from locud.world.feedback import Luck, mean_rewards
 from locud.world.instance import Instance
+from locud.world.kinds import AnyInstance
 from locud.world.lies import Liars
+from locud.world.rated import Rated, require_slates
 from locud.world.replay import Replay
 from locud.world.rounds import BLOCK, Room, Rounds
 from locud.world.seeds import generator
@@ -18,7 +21,7 @@ HonestRounds = Iterator[tuple[Rounds, np.ndarray]]  # Each with its noise.
 
 
 def stream(
-    instance: Instance | Replay, world: World, seed: int, size: int = BLOCK, keep: bool = True
+    instance: AnyInstance, world: World, seed: int, size: int = BLOCK, keep: bool = True
 ) -> Iterator[Rounds]:
     """The run, in batches of `size` rounds, a multiple of BLOCK that changes nothing else.
 
@@ -43,13 +46,33 @@ def replayed(replay: Replay, size: int) -> HonestRounds:
         yield rounds, np.zeros(len(rounds.users))
 
 
-def simulated(instance: Instance, world: World, seed: int, size: int, room: Room) -> HonestRounds:
-    users, items = len(instance.preferences), len(instance.items)
-    if world.slate > items:
-        raise LocudError(f"A slate of {world.slate} needs that many items, but there are {items}.")
+class Decks(NamedTuple):
+    """A user is offered items from `cards[first[user]:][:size[user]]`."""
+
+    cards: np.ndarray
+    first: np.ndarray
+    size: np.ndarray
+
+
+def decks_of(instance: Instance | Rated, slate: int) -> Decks:
+    """One of all the items, or for each user those that the user rated."""
+    users, items = len(instance.corrupted), len(instance.items)
+    if isinstance(instance, Rated):
+        is_rated = ~np.isnan(instance.ratings)
+        require_slates(counts := is_rated.sum(axis=1), items, slate)
+        return Decks(np.flatnonzero(is_rated) % items, np.cumsum(counts) - counts, counts)
+    if slate > items:
+        raise LocudError(f"A slate of {slate} needs that many items, but there are {items}.")
+    return Decks(np.arange(items), np.zeros(users, np.int64), np.full(users, items))
+
+
+def simulated(
+    instance: Instance | Rated, world: World, seed: int, size: int, room: Room
+) -> HonestRounds:
+    users, decks = len(instance.corrupted), decks_of(instance, world.slate)
     means, row_of = mean_rewards(instance, world, seed)
     draws, luck_of = generator(seed, "rounds"), Luck(world, users, seed)
-    deck, uniforms = np.arange(items), np.empty((BLOCK, world.slate))
+    uniforms = np.empty((BLOCK, world.slate))
 
     for start in range(0, world.rounds, size):
         length = min(size, world.rounds - start)
@@ -59,7 +82,7 @@ def simulated(instance: Instance, world: World, seed: int, size: int, room: Room
             block.users[:] = draws.integers(users, size=BLOCK)
             its_luck[:] = luck_of(block.users, draws.standard_normal(BLOCK))
             draws.random(out=uniforms)
-            deal(block, deck, uniforms, means, row_of, its_luck, world.feedback == "clicks")
+            deal(block, decks, uniforms, means, row_of, its_luck, world.feedback == "clicks")
         yield rounds.part(0, length), luck
 
 
@@ -73,7 +96,7 @@ def blank(length: int, slate: int, room: Room) -> tuple[Rounds, np.ndarray]:
 @kernel
 def deal(
     block: Rounds,
-    deck: np.ndarray,
+    decks: Decks,
     uniforms: np.ndarray,
     means: np.ndarray,
     row_of: np.ndarray,
@@ -83,7 +106,9 @@ def deal(
     """Draw each slate by the first K steps of a Fisher-Yates shuffle, and fill in its rewards."""
     rounds, size = uniforms.shape
     for now in range(rounds):
-        row, stroke, best = row_of[block.users[now]], luck[now], -np.inf
+        user = block.users[now]
+        row, stroke, best = row_of[user], luck[now], -np.inf
+        deck = decks.cards[decks.first[user] : decks.first[user] + decks.size[user]]
         for position in range(size):
             pick = position + int(uniforms[now, position] * (len(deck) - position))
             item = deck[pick]

@@ -18,6 +18,7 @@ Search = dict[str, Any]  # Its place in the manifest, and its stored header.
 EDGE_WARNING = "at the edge of its search range"
 # These store one set of constants, of which each policy uses some.
 WITH_SHARED_CONSTANTS = ("method", "baseline", "yardstick")
+UNSAID = ("merges", True)  # SCLUB's own definition; only a departure from it gets a row.
 WITH_COLUMNS = ("beta", "alpha", "alpha1", "offset", "ridge", "bonus")
 TRIAL_COLUMNS = [
     *("dataset", "case", "policy", "seed", "trial", "origin", *WITH_COLUMNS, "others"),
@@ -92,7 +93,8 @@ def constant_table(used: pd.DataFrame, searches: list[Search]) -> pd.DataFrame:
             EDGE_WARNING if (row.search, row.constant, as_text(row.value)) in on_edge else "",
         )
         for row in used.itertuples(index=False)
-        if row.role not in WITH_SHARED_CONSTANTS or row.constant in POLICIES[row.policy].constants
+        if row.role not in WITH_SHARED_CONSTANTS
+        or (row.constant in POLICIES[row.policy].constants and (row.constant, row.value) != UNSAID)
     ]
     return pd.DataFrame(rows, columns=[*SETTING, "constant", "value", "warning"]).drop_duplicates()
 
