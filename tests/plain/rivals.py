@@ -1,4 +1,4 @@
-"""The two rivals in plain NumPy. They keep every sample, and every fit is made afresh."""
+"""The rivals in plain NumPy. They keep every sample, and every fit is made afresh."""
 
 from collections import Counter
 
@@ -50,7 +50,7 @@ class Rival:
 class Robust(Rival):
     def __init__(self, items, users, *, beta, cutoff, ridge=1.0, bonus="sqrt"):
         super().__init__(items, users, beta, cutoff, bonus)
-        self.ridge = ridge
+        self.ridge, self.item = ridge, np.empty(0, int)
         self.tolerance, self.next_review = np.full(users, np.inf), np.full(users, 8)
 
     def fit(self, user, without=-1):
@@ -65,10 +65,16 @@ class Robust(Rival):
     def update(self, user, item, reward):
         x = self.items[item]
         self.note(user, x, reward, abs(self.residual(user, x, reward)) <= self.tolerance[user])
-        own = np.flatnonzero(self.user == user)
+        self.item, own = np.append(self.item, item), np.flatnonzero(self.user == user)
+        self.kept[-1] |= self.is_confirmed(user, own[-1], own[-256:])
         if len(own) == self.next_review[user]:
             self.next_review[user] += min(len(own) // 4, 256)
             self.review(user, own[-256:])
+
+    def is_confirmed(self, user, sample, window):
+        others = window[(self.item[window] == self.item[sample]) & (window != sample)]
+        gaps = np.abs(self.r[others] - self.r[sample]) / np.sqrt(2)
+        return len(others) > 0 and gaps[-1] <= self.tolerance[user]
 
     def review(self, user, window):
         residuals = np.array([self.residual(user, self.x[s], self.r[s], s) for s in window])
@@ -76,7 +82,9 @@ class Robust(Rival):
         spread = 1.4826 * np.quantile(apart, 0.5, method="higher")
         blind = only_clicks(self.r[window]) or spread == 0
         self.tolerance[user] = np.inf if blind else self.cutoff * spread
-        self.rule(window, apart <= self.tolerance[user])
+        confirmed = np.array([self.is_confirmed(user, s, window) for s in window])
+        self.events["confirmed"] += (confirmed & (apart > self.tolerance[user])).sum()
+        self.rule(window, (apart <= self.tolerance[user]) | confirmed)
 
 
 class Hierarchy(Rival):
@@ -154,3 +162,28 @@ class Hierarchy(Rival):
         V /= max(1, np.trace(V) / (100 * self.dim * self.unit))
         V = (1 - self.blend) * V + self.blend * np.trace(V) / self.dim * eye
         return self.mu + root @ step, V + 1e-6 * self.unit * eye
+
+
+class Table:
+    def __init__(self, items, users, *, beta, prior_weight, smoothing, bonus="sqrt"):
+        self.beta, self.k, self.smoothing, self.bonus = beta, prior_weight, smoothing, bonus
+        self.n, self.sums, self.surplus = np.zeros((3, users, len(items)))
+
+    def item_means(self):
+        seen, means = self.n > 0, self.sums / np.maximum(self.n, 1)
+        usual = means[seen].mean() if seen.any() else 0
+        return (means.sum(axis=0) + self.smoothing * usual) / (seen.sum(axis=0) + self.smoothing)
+
+    def select(self, user, slate):
+        n = self.n[user]
+        level = self.surplus[user].sum() / ((n > 0).sum() + self.smoothing)
+        mean = (self.sums[user] + self.k * (self.item_means() + level)) / (n + self.k)
+        bonus = 1 / np.sqrt(n + self.k) if self.bonus == "sqrt" else 1 / (n + self.k)
+        index = (mean + self.beta * bonus)[slate]
+        return slate[np.flatnonzero(index >= index.max() - TIE)[0]]
+
+    def update(self, user, item, reward):
+        before = self.item_means()[item]
+        self.n[user, item] += 1
+        self.sums[user, item] += reward
+        self.surplus[user, item] = self.sums[user, item] / self.n[user, item] - before

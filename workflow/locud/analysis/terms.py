@@ -7,7 +7,7 @@ from locud.detectors.names import WATCHERS
 METHOD, ORACLE, RANDOM, EXTENSION = "rclub-wcu", "oracle", "random", "mixture"
 BASELINES = ("linucb", "linucb-ind", "cw-oful", "cw-oful-ind", "club", "sclub")
 PAPER_POLICIES = (METHOD, *BASELINES)
-RIVALS = ("robust-ind", "hier-ts")
+RIVALS = ("robust-ind", "hier-ts", "table-ucb")
 PAPER_DETECTORS = ("occud", "gcud")
 READERS = (*PAPER_DETECTORS, "residual")  # Each reads one policy's state; the others watch any.
 BUILT_IN_DETECTORS = (*READERS, *WATCHERS)

@@ -135,7 +135,7 @@ def check_sizes(data: Settings, world: Settings) -> None:
     if rules and data["labels"] not in rules:
         raise unknown("value of labels", data["labels"], [str(rule or "null") for rule in rules])
     limits = []
-    if not (rewards := real_rewards(data, world)):
+    if not (rewards := real_rewards(data | world)):
         limits += [("clusters", data["clusters"], "users"), ("slate", world["slate"], "items")]
         if data["kind"] != "synthetic":
             limits += [("dim - 1", data["dim"] - 1, side) for side in ("users", "items")]

@@ -92,7 +92,7 @@ class Plan:
             except LocudError as error:
                 self.refusals[name] = f"experiments.{name}: {error}"
         # The report describes these, whether or not a run uses them.
-        seeds = [] if real_rewards(self.usual, self.usual) else config["seeds"]
+        seeds = [] if real_rewards(self.usual) else config["seeds"]
         self.usual_instances = [self.instance(config["data"][dataset], seed) for seed in seeds]
 
     def refuse_impossible(self, requested: Iterable[str]) -> None:
@@ -122,9 +122,7 @@ class Plan:
     def field(self, experiment: Config, case: Settings) -> Iterator[tuple[str, str]]:
         """The policies that run in the case, each with each of its protocols."""
         variant = experiment.get("variants", {}).get(case.get("variant"))
-        is_real = real_rewards(
-            *settings_for(self.config, self.dataset, changes_in(experiment, case))
-        )
+        settings = self.usual | changes_in(experiment, case)
         for policy in experiment["policies"]:
             entry, chosen = self.entry(policy), experiment["protocols"]
             if variant:
@@ -135,7 +133,7 @@ class Plan:
                 yield policy, "tuned" if spans_of(self.config, policy) else NO_PROTOCOL
             elif not entry.protocols:
                 yield policy, NO_PROTOCOL
-            elif not (entry.given_truth and is_real):  # Real people have no true clusters.
+            elif not (entry.given_truth and real_rewards(settings)):  # There are no true clusters.
                 yield from ((policy, name) for name in chosen if name in entry.protocols)
 
     def from_ratings(
@@ -179,7 +177,7 @@ class Plan:
         """What a run and a search share: an instance, a world, and a policy with its code."""
         data, world = settings_for(self.config, self.dataset, changes)
         size = data | world
-        if rewards := real_rewards(data, world):
+        if rewards := real_rewards(size):
             instance = self.replay(data, rewards, world["slate"], seed)
             guesses = {"log": LOG_SIZE, "stars": {"rounds": data["users"] * RATINGS_PER_USER}}
             size |= guesses.get(rewards, {})
@@ -357,7 +355,7 @@ class Plan:
         data, _ = settings_for(self.config, self.dataset, changes)
         world = {key: value for key, value in trial["world"].items() if key != "checkpoints"}
         own_attack = trial.get("own_attack")
-        use = read_for(real_rewards(data, world))
+        use = read_for(real_rewards(data | world))
         return {
             **{key: data.get(key) for key in ("kind", *DATA_SETTINGS, "unrated", "implicit")},
             **world,

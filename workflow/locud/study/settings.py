@@ -53,11 +53,11 @@ def settings_for(config: Config, dataset: str, changes: Settings) -> tuple[Setti
     return data, {key: changes.get(key, value) for key, value in config["world"].items()}
 
 
-def real_rewards(data: Settings, world: Settings) -> str | None:
+def real_rewards(settings: Settings) -> str | None:
     """How real ratings are the rewards, if they are: as `stars`, a `log` or expected `ratings`."""
-    if world["feedback"] in REPLAYED:
-        return world["feedback"]
-    return "ratings" if data["preferences"] == "ratings" else None
+    if settings["feedback"] in REPLAYED:
+        return settings["feedback"]
+    return "ratings" if settings["preferences"] == "ratings" else None
 
 
 def read_for(rewards: str | None) -> str:

@@ -19,6 +19,7 @@ CAPTIONS = {
     "The winner need not be the lowest here, if other seeds were tried.",
     "regret-paper": "Cumulative regret with the paper's formulas; alpha1 = 1 is our choice, as "
     f"the paper leaves it free. {REGRET}",
+    "regret-recovered": f"Cumulative regret with the authors' constants, alpha1 = 0.25. {REGRET}",
     "regret-released": f"Cumulative regret with the constants in the authors' code. {REGRET}",
     "regret-tuned": f"Cumulative regret with each policy's best constants. {REGRET}",
     "regret-default": f"Cumulative regret of policies to which no protocol applies. {MEANS}",

@@ -98,20 +98,32 @@ def play(
 def learn(pools: Pools, state: State, user: int, item: int, reward: float) -> None:
     variance = examine(pools, user, item)
     error = reward - dot(pools.items[item], pools.theta[user])
-    kept = abs(error) / math.sqrt(1 + variance) <= state.tolerance[user]
+    at, tolerance = state.seen[user] % WINDOW, state.tolerance[user]
+    state.items[user, at], state.rewards[user, at] = item, reward
+    state.seen[user] += 1
+    kept = abs(error) / math.sqrt(1 + variance) <= tolerance or is_confirmed(state, user, at)
+    state.kept[user, at] = kept
     if kept:
         absorb(pools, user, item, variance, 1.0, reward)
-    at = state.seen[user] % WINDOW
-    state.items[user, at], state.rewards[user, at], state.kept[user, at] = item, reward, kept
-    state.seen[user] += 1
     if state.seen[user] == state.next_review[user]:
         state.next_review[user] += min(state.seen[user] // 4, WINDOW)
         review(pools, state, user)
 
 
 @inner
+def is_confirmed(state: State, user: int, at: int) -> bool:
+    """Whether the user's latest other reward for this item agrees: then it is the fit that errs."""
+    items, rewards, seen = state.items[user], state.rewards[user], state.seen[user]
+    for age in range(1, min(seen, WINDOW) + 1):
+        other = (seen - age) % WINDOW
+        if other != at and items[other] == items[at]:
+            return abs(rewards[other] - rewards[at]) / math.sqrt(2) <= state.tolerance[user]
+    return False
+
+
+@inner
 def review(pools: Pools, state: State, user: int) -> None:
-    """Keep the samples whose residual is within `cutoff` spreads of the median residual.
+    """Keep the samples whose residual is within `cutoff` spreads of the median, or confirmed.
 
     Measuring from the median lets a new majority overturn a fit that began with lies.
     """
@@ -131,7 +143,7 @@ def review(pools: Pools, state: State, user: int) -> None:
 
     growth = 1.0  # Without a sample, no item's q is more than 1 / (1 - its q) times as large.
     for at in range(count):
-        if kept[at] != (abs(residuals[at] - centre) <= tolerance):
+        if kept[at] != (abs(residuals[at] - centre) <= tolerance or is_confirmed(state, user, at)):
             weight, variance = -1.0 if kept[at] else 1.0, examine(pools, user, items[at])
             absorb(pools, user, items[at], variance, weight, weight * rewards[at])
             if kept[at]:
