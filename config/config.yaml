@@ -27,7 +27,7 @@ world:
   checkpoints: 10 # How often detectors run. Table 1 needs a multiple of 5.
 
 # Every data set also takes `dim` (50) and `preferences`: `cluster` (the cluster's) or `own`.
-# Real ones take `path`, `source`, `sha256` and `threshold`; see docs/data.md.
+# Real ones take `preferences: ratings` too, and `path`, `source`, `sha256` and `threshold`; see docs/data.md.
 data:
   synthetic:
     kind: synthetic
@@ -254,7 +254,7 @@ experiments:
     title: Other attacks, more noise, no clusters
     part_of: extras
     datasets: [synthetic, amazon]
-    policies: [mixture, oracle, rclub-wcu, cw-oful-ind]
+    policies: [mixture, oracle, rclub-wcu, cw-oful-ind, hier-ts]
     protocols: [tuned]
     max_seeds: 3
     one_at_a_time:
@@ -275,7 +275,7 @@ experiments:
     title: Other feedback, and attackers who adapt
     part_of: extras
     datasets: [synthetic]
-    policies: [rclub-wcu, sclub, linucb, cw-oful-ind, robust-ind, hier-ts, mixture, random]
+    policies: [rclub-wcu, sclub, linucb, cw-oful-ind, robust-ind, hier-ts, table-ucb, mixture, random]
     protocols: [tuned]
     max_seeds: 5
     set: {users: 400, corrupted: 40, clusters: 10, rounds: 400000, attack: flip, attack_rounds: 8000, checkpoints: 5}
@@ -291,6 +291,20 @@ experiments:
       - {attack: stealth}
     tune_for:
       [users, corrupted, clusters, rounds, attack, attack_rounds, feedback, click_rate, noise_spread, misspecification]
+
+  real-preferences:
+    title: Real ratings as expected rewards, at the paper's size
+    part_of: extras
+    datasets: [movielens]
+    policies:
+      [rclub-wcu, linucb, linucb-ind, cw-oful, cw-oful-ind, club, sclub, robust-ind, hier-ts, table-ucb, mixture, random]
+    protocols: [tuned]
+    set: {preferences: ratings, checkpoints: 5}
+    sweep: {attack: [flip, none]}
+    tune_for: [preferences, attack]
+    detectors:
+      review-count: {watches: [rclub-wcu]}
+      item-distance: {watches: [rclub-wcu]}
 
   real-stars:
     title: Real ratings as rewards

@@ -12,7 +12,8 @@ PAPER_DETECTORS = ("occud", "gcud")
 READERS = (*PAPER_DETECTORS, "residual")  # Each reads one policy's state; the others watch any.
 BUILT_IN_DETECTORS = (*READERS, *WATCHERS)
 OTHER_PICKS = ["near-best", "regimes"]  # Experiments with other constants from the same search.
-BEYOND = ("other-worlds", "real-stars", "real-labels")  # Experiments outside the paper's world.
+# Experiments outside the paper's world
+BEYOND = ("other-worlds", "real-preferences", "real-stars", "real-labels")
 AUC_KINDS = ("score", "flag")
 NO_PROTOCOL = "default"
 PROTOCOLS = {

@@ -28,6 +28,7 @@ OWN_FIGURES: dict[str, Drawing] = {
     "ladder": ladder,
     "regimes": partial(by_case, measures=["regret", "score_auc", "liars_alone", "honest_alone"]),
     "other-worlds": who_wins,
+    "real-preferences": over_random,
     "real-stars": over_random,
     "real-labels": real_labels,
 }

@@ -36,6 +36,7 @@ LOOKS = {
     "random": (GREY, (0, (5, 2)), "x"),
     "robust-ind": (BROWN, (0, (3, 1)), "<"),
     "hier-ts": (TEAL, (0, (6, 1.5, 1, 1.5)), ">"),
+    "table-ucb": (YELLOW, (0, (2, 1)), "p"),
     "mean-reward": (GREEN, (0, (2.5, 2.5)), "^"),
     "review-count": (PURPLE, (0, (8, 4)), "P"),
     "item-distance": (INDIGO, (0, (1, 1.5)), "X"),
