@@ -1,36 +1,42 @@
 """`mixture`'s regret without each of its parts, over its regret with all. See docs/mixture.md.
 
-./run python benchmarks/mixture_ablation.py [--ratings MOVIELENS_FILE]
+./run python benchmarks/mixture_ablation.py [--ratings MOVIELENS_FILE] [--parts NAME ...]
 """
 
 import argparse
+import math
 from contextlib import ExitStack
+from functools import cache, partial
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+from scipy import stats
 
 import locud
+from locud.data.making.rated import rated
 from locud.data.making.stars import stars
 from locud.data.reading.ratings import read_data_set
-from locud.policies.mixture import clusters, policy, trust, within
+from locud.policies.mixture import beliefs, clusters, policy, population, trust, within
 
-MOVIELENS = {"kind": "movielens", "users": 1000, "items": 1000, "corrupted": 100}
-NO_LYING = trust, "CHAIN", trust.CHAIN._replace(start=1e-300, begin=1e-300)
-NO_WILD = trust, "learn_wild", lambda *_: 0.0
-NO_START = policy, "near_median", lambda rewards: np.ones(len(rewards), bool)
+FIRST_SEED, SEEDS_AT_A_TIME, MOST_SEEDS = 3010, 4, 64
+SEEN = 0.03  # Seeds are added until the 95% interval reaches no further than this from the mean,
+LARGE = 0.1  # or lies wholly beyond this.
+MOVIELENS = {"kind": "movielens", "items": 1000, "features": "centred"}
 WITHOUT = {
-    "clusters": [(clusters, "split", lambda membership, *_: membership)],
-    "any rejection": [NO_LYING, NO_WILD, NO_START],
-    "the lying state": [NO_LYING],
-    "wild noise": [NO_WILD],
-    "noise by user": [(trust, "learn_noisiness", lambda _, __, users: np.ones(users))],
-    "the median start": [NO_START],
-    "the majority rule": [(trust, "misfits", lambda *_: [])],
-    "the pull to the population": [(trust, "shortfalls", lambda *_: 0.0)],
-    "the allowance for uneven noise": [(trust, "learn_excess", lambda *given: np.zeros(given[-1]))],
-    "the floor for a continuum": [(within, "ambiguity", lambda _: 0.0)],
-    "growing optimism (1.5 always)": [(policy, "optimism", lambda *_: 1.5)],
+    "clusters": (clusters, "split", lambda membership, *_: membership),
+    "quirks": (policy, "learn_quirks", lambda *_: None),
+    "the top of the scale": (policy, "top_of_scale", lambda *_: math.inf),
+    "the lying state": (trust, "CHAIN", trust.CHAIN._replace(start=1e-300, begin=1e-300)),
+    "wild noise": (trust, "learn_wild", lambda *_: 0.0),
+    "noise by user": (trust, "learn_noisiness", lambda _, __, users: np.ones(users)),
+    "the median start": (policy, "near_median", lambda rewards: np.ones(len(rewards), bool)),
+    "the majority rule": (trust, "misfits", lambda *_: []),
+    "the pull to the population": (trust, "shortfalls", lambda *_: 0.0),
+    "the floor for a continuum": (within, "ambiguity", lambda _: 0.0),
+    "growing optimism": (policy, "MOST_OPTIMISM", policy.LEAST_OPTIMISM),
+    "doubt about the centre": (beliefs, "as_loner", lambda _, loners, who: loners.covariance[who]),
+    "ties between spreads": (population, "ties_between_axes", lambda logs: np.diag(0 * logs)),
 }
 
 
@@ -41,46 +47,62 @@ def simulated(seed, dim=20, liars=15, preferences="cluster", **settings):
 
 WORLDS = {
     "flip": simulated,
-    "a third flip": lambda seed: simulated(seed, liars=50),
-    "all flip": lambda seed: simulated(seed, attack="flip-everyone"),
-    "intermittent": lambda seed: simulated(seed, attack="intermittent"),
-    "noise by user": lambda seed: simulated(seed, noise_spread=0.5),
-    "no clusters, d = 3": lambda seed: simulated(seed, dim=3, preferences="own"),
+    "a third flip": partial(simulated, liars=50),
+    "all flip": partial(simulated, attack="flip-everyone"),
+    "intermittent": partial(simulated, attack="intermittent"),
+    "noise by user": partial(simulated, noise_spread=0.5),
+    "clicks": partial(simulated, feedback="clicks"),
+    "no clusters, d = 3": partial(simulated, dim=3, preferences="own"),
 }
 
 
-def regrets(worlds, seeds):
-    """The mean per world. `worlds` holds an instance and its settings per seed."""
-    runs = [
-        [
-            locud.simulate(instance, "mixture", seed=seed, checkpoints=0, **settings).regret
-            for seed, (instance, settings) in zip(seeds, world, strict=True)
-        ]
-        for world in worlds.values()
-    ]
-    return np.mean(runs, axis=1)
+def real_worlds(ratings):
+    table = read_data_set(ratings, MOVIELENS)
+    all_users, few = ({"users": count, "corrupted": count // 10} for count in (1000, 200))
+    rounds = {"rounds": 200_000, "attack_rounds": 4000}
+    return {
+        "stars": lambda seed: (stars(table, MOVIELENS | all_users, seed), {"feedback": "stars"}),
+        "real preferences": lambda seed: (rated(table, MOVIELENS | few, seed, 20), rounds),
+    }
+
+
+@cache
+def world_of(make, seed):
+    return make(seed)
+
+
+@cache
+def regret(make, seed, without=None):
+    instance, settings = world_of(make, seed)
+    with ExitStack() as stack:
+        if without:
+            stack.enter_context(patch.object(*WITHOUT[without]))
+        return locud.simulate(instance, "mixture", seed=seed, checkpoints=0, **settings).regret
+
+
+def ratio(make, part):
+    """The geometric mean over seeds. A star marks one whose interval excludes 1."""
+    for count in range(SEEDS_AT_A_TIME, MOST_SEEDS + 1, SEEDS_AT_A_TIME):
+        seeds = range(FIRST_SEED, FIRST_SEED + count)
+        logs = np.log([regret(make, seed, part) / regret(make, seed) for seed in seeds])
+        reach = stats.t.ppf(0.975, count - 1) * stats.sem(logs)
+        is_known = reach <= SEEN or logs.mean() - reach > LARGE
+        # A part that acts only now and then must be given time to.
+        if is_known and (logs.all() or count >= MOST_SEEDS // 8):
+            break
+    return f"{np.exp(logs.mean()):.2f}{'*' * bool(abs(logs.mean()) > reach)} ({count})"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ratings", type=Path, help="ml-1m's ratings.dat, for a column of stars")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[3010, 3011, 3012, 3013])
+    parser.add_argument("--ratings", type=Path, help="ml-1m's ratings.dat, for two real worlds")
+    parser.add_argument("--parts", nargs="+", choices=WITHOUT, default=list(WITHOUT))
     options = parser.parse_args()
-    worlds = {name: [make(seed) for seed in options.seeds] for name, make in WORLDS.items()}
-    if options.ratings:
-        table = read_data_set(options.ratings, MOVIELENS)
-        data = MOVIELENS | {"features": "centred"}
-        worlds["stars"] = [(stars(table, data, s), {"feedback": "stars"}) for s in options.seeds]
-
-    whole = regrets(worlds, options.seeds)
-    print("| without |", " | ".join(worlds), "|")
-    print("| nothing: the regret |", " | ".join(f"{regret:,.0f}" for regret in whole), "|")
-    for part, changes in WITHOUT.items():
-        with ExitStack() as stack:
-            for change in changes:
-                stack.enter_context(patch.object(*change))
-            ratios = regrets(worlds, options.seeds) / whole
-        print(f"| {part} |", " | ".join(f"{ratio:.2f}" for ratio in ratios), "|", flush=True)
+    worlds = WORLDS | (real_worlds(options.ratings) if options.ratings else {})
+    print("| without (seeds) |", " | ".join(worlds), "|")
+    for part in options.parts:
+        ratios = [ratio(make, part) for make in worlds.values()]
+        print(f"| {part} |", " | ".join(ratios), "|", flush=True)
 
 
 if __name__ == "__main__":

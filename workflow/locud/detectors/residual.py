@@ -10,7 +10,7 @@ import numpy as np
 from scipy.stats import false_discovery_control
 
 from locud.detectors.detection import Detection
-from locud.detectors.leftovers import leftovers
+from locud.detectors.leftovers import firsts_and_repeats, leftovers
 from locud.detectors.peers import against_peers
 from locud.detectors.stretches import stretch_evidence
 from locud.errors import real_number
@@ -48,12 +48,30 @@ def residual(policy: Mixture, *, rate: float = 0.05) -> Detection:
 def take_views(policy: Mixture, samples: Samples, edges: np.ndarray) -> list[np.ndarray]:
     """-ln p per user, from each view that can be taken. The first compares a user with itself."""
     rewards, least = samples.rewards, policy.population.noise / 2
-    errors, free = leftovers(policy, samples, edges)
+    errors = leftovers(policy, samples, edges)
+    if policy.population.quirks:
+        return apart_from_quirks(policy, samples, errors, least)
     if not on_levels(rewards):
-        return [stretch_evidence(edges, least, free), *against_peers(errors, samples.items, edges)]
+        peers = against_peers(errors, samples.items, edges)
+        return [stretch_evidence(edges, least, errors), *peers]
     if len(rewards) and np.ptp(rewards):
         # Rewards vary less where their mean nears an end of the scale, as it does with learning.
         means = ((rewards - errors - rewards.min()) / np.ptp(rewards)).clip(EDGE, 1 - EDGE)
-        free /= 2 * np.sqrt(means * (1 - means))
+        errors /= 2 * np.sqrt(means * (1 - means))
     # The shape of such a residual depends on the fit, so the rewards themselves must agree.
-    return [stretch_evidence(edges, least, free, rewards)]
+    return [stretch_evidence(edges, least, errors, rewards)]
+
+
+def apart_from_quirks(
+    policy: Mixture, samples: Samples, errors: np.ndarray, least: float
+) -> list[np.ndarray]:
+    """First rewards for an item are held against each other, and so are repeats.
+
+    Only items with a good quirk are repeated, so a mix of the two would rise for every user.
+    """
+    is_first, is_repeated, within = firsts_and_repeats(samples, len(policy.items))
+    firsts, repeats = (bounds(samples.take(some), policy.users) for some in (is_first, is_repeated))
+    return [
+        stretch_evidence(firsts, least, errors[is_first], samples.rewards[is_first]),
+        stretch_evidence(repeats, least, within),
+    ]

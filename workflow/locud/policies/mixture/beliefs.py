@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from locud.kernels.cache import kernel
-from locud.kernels.ridge import CEILING_MARGIN, Pools, subtract_outer
-from locud.policies.mixture.clusters import Clusters
+from locud.kernels.ridge import CEILING_MARGIN, Pools
+from locud.policies.mixture.clusters import Clusters, single
 from locud.policies.mixture.gaussian import Posterior
 from locud.policies.mixture.matrices import add_inverses
 from locud.policies.mixture.population import Population
@@ -25,7 +24,7 @@ def set_beliefs(
     loners: Posterior,
     clustered: tuple[Posterior, Clusters] | None = None,
 ) -> None:
-    """One Gaussian per user, with the mean and covariance of the mixture's posterior."""
+    """One Gaussian per user: the posteriors as a loner and as a member, by their chances."""
     noise, dim = population.noise, len(population.centre)
     alone = clustered[1].membership[:, 0] if clustered else np.ones(len(loners.sd))
     alone = np.where(alone < NEGLIGIBLE, 0, np.where(alone > 1 - NEGLIGIBLE, 1, alone))
@@ -41,10 +40,8 @@ def set_beliefs(
             scales = np.sqrt(1 - alone[users, None]) * members.sd[users] / noise
             add_inverses(pools, users, covariances, scales)
 
-    gaps = np.zeros(pools.theta.shape)
-    gaps[:, :dim] = loner_means - member_means
-    pools.theta[:, :dim] = population.centre + member_means + alone[:, None] * gaps[:, :dim]
-    add_outer_products(pools, gaps / noise, alone * (1 - alone))
+    means = member_means + alone[:, None] * (loner_means - member_means)
+    pools.theta[:, :dim] = population.centre + means
     # With M^-1 = L + L', q is at most 2 |L| |x|^2, in the Frobenius norm.
     norms = 2 * CEILING_MARGIN * np.sqrt(np.vecdot(pools.inverse, pools.inverse))
     lengths = np.vecdot(pools.items, pools.items)
@@ -73,16 +70,8 @@ def as_member(members: Posterior, fit: Clusters, users: np.ndarray) -> tuple[np.
     own, weights = members.covariance[users], fit.membership[users, 1:]
     weights /= weights.sum(axis=1, keepdims=True)
     centre = weights @ fit.centres
-    gaps = fit.centres - centre[:, None, :]
-    unsure = (weights[:, :, None] * gaps).mT @ gaps
-    unsure += np.tensordot(weights, fit.covariances, 1)
-    covariance = own @ unsure @ own
-    covariance += own
+    gaps, narrow = single(fit.centres - centre[:, None, :]), single(own)
+    unsure = (single(weights)[:, :, None] * gaps).mT @ gaps
+    unsure += np.tensordot(single(weights), single(fit.covariances), 1)
+    covariance = own + narrow @ unsure @ narrow
     return members.sd[users] * (members.offset[users] + np.matvec(own, centre)), covariance
-
-
-@kernel
-def add_outer_products(pools: Pools, vectors: np.ndarray, weights: np.ndarray) -> None:
-    for user in range(len(weights)):
-        if weights[user] > 0:
-            subtract_outer(pools.inverse[user], vectors[user], -weights[user], pools.rows)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locud.kernels.cache import kernel
 from locud.policies.mixture.gaussian import Posterior
 from locud.policies.mixture.matrices import inverses
 from locud.policies.mixture.splits import split
@@ -18,6 +19,7 @@ from locud.policies.mixture.splits import split
 MOST_CLUSTERS = 96
 LEAST_MEMBERS = 1.5
 STEPS = 9
+ROUNDING = 1e-6
 SETTLED = 0.002  # EM stops once the mean user's membership moves by less than this.
 
 
@@ -25,7 +27,7 @@ class Likelihoods(NamedTuple):
     """All that EM needs to know of the users' samples."""
 
     members: Posterior  # of each user, as a member of a cluster at v = 0
-    information: np.ndarray  # I - J, upper triangles
+    information: np.ndarray  # I - J, upper triangles. Shortcut: single precision halves EM's time.
     advantage: np.ndarray  # base, less the log likelihood as a loner
     within: float
     prior: np.ndarray  # the precision of v
@@ -42,12 +44,20 @@ def likelihoods(
     members: Posterior, advantage: np.ndarray, within: float, doubt: np.ndarray, out: np.ndarray
 ) -> Likelihoods:
     """`doubt` is the covariance of the population's centre. `out` receives I - J."""
-    users, dim = members.offset.shape
-    rows, columns = np.triu_indices(dim)
-    np.take(members.covariance.reshape(users, -1), rows * dim + columns, 1, out, "clip")
-    np.subtract(rows == columns, out, out=out)
+    dim = members.offset.shape[1]
+    fill_information(members.covariance, out)
     prior = np.linalg.inv(np.eye(dim) / within + doubt / np.outer(members.sd[0], members.sd[0]))
     return Likelihoods(members, out, advantage, within, prior)
+
+
+@kernel
+def fill_information(covariances: np.ndarray, out: np.ndarray) -> None:
+    for user, covariance in enumerate(covariances):
+        at = 0
+        for row in range(len(covariance)):
+            for column in range(row, len(covariance)):
+                out[user, at + column - row] = (row == column) - covariance[row, column]
+            at += len(covariance) - row
 
 
 def fit_clusters(data: Likelihoods, membership: np.ndarray, rng: np.random.Generator) -> Clusters:
@@ -70,19 +80,25 @@ def converge(data: Likelihoods, membership: np.ndarray, steps: int = STEPS) -> C
     return clusters
 
 
+def single(values: np.ndarray) -> np.ndarray:
+    return values.astype(np.float32)
+
+
 def summed_information(data: Likelihoods, weights: np.ndarray) -> np.ndarray:
     """sum_i weight_ik (I - J_i), for each column k"""
     dim = data.members.offset.shape[1]
     rows, columns = np.triu_indices(dim)
     sums = np.empty((weights.shape[1], dim, dim))
-    sums[:, rows, columns] = sums[:, columns, rows] = weights.T @ data.information
+    sums[:, rows, columns] = sums[:, columns, rows] = single(weights).T @ data.information
+    diagonals = np.einsum("kjj->kj", sums)
+    diagonals += ROUNDING * diagonals.max(axis=1, keepdims=True)  # They stay positive definite.
     return sums
 
 
 def traces(data: Likelihoods, matrices: np.ndarray) -> np.ndarray:
     """tr((I - J_i) A_k), per user and symmetric matrix"""
     rows, columns = np.triu_indices(matrices.shape[1])
-    return data.information @ (matrices[:, rows, columns] * np.where(rows == columns, 1, 2)).T
+    return data.information @ single(matrices[:, rows, columns] * np.where(rows == columns, 1, 2)).T
 
 
 def em_step(data: Likelihoods, membership: np.ndarray) -> Clusters:
@@ -99,7 +115,7 @@ def assign(scores: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarra
     """Bayes' rule, with the components' shares as the prior. Also the log of each probability."""
     logs = scores + np.log(sizes + 0.5)
     logs -= logs.max(axis=1, keepdims=True)
-    odds = np.exp(np.maximum(logs, -60))  # The floor keeps slow subnormal numbers out.
+    odds = np.exp(np.maximum(logs, -30))  # The floor keeps slow subnormal numbers out.
     sums = odds.sum(axis=1, keepdims=True)
     return odds / sums, logs - np.log(sums)
 

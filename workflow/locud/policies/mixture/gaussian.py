@@ -35,9 +35,9 @@ def regress(
 
 
 def squared_errors(sums: Sums, theta: np.ndarray) -> np.ndarray:
-    """sum (r - x.theta)^2 over each user's trusted samples"""
+    """sum (r - x.theta)^2 over each user's trusted samples, less what quirks explain"""
     fitted = np.vecdot(theta, np.matvec(sums.gram, theta) - 2 * sums.moment)
-    return np.maximum(sums.squares + fitted, 0)
+    return np.maximum(sums.squares - sums.in_quirks + fitted, 0)
 
 
 def log_evidence(

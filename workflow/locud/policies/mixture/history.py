@@ -12,6 +12,7 @@ from locud.kernels.cache import kernel
 
 FEWEST_KEPT = 4096  # per user
 KEPT_IN_ALL = 2**21  # When users are few, each has more.
+COUNT, SUM = range(2)
 
 
 class Samples(NamedTuple):
@@ -26,10 +27,13 @@ class Samples(NamedTuple):
 
 class Sums(NamedTuple):
     features: np.ndarray  # x, per item
-    gram: np.ndarray  # G = sum x x', per user
-    moment: np.ndarray  # b = sum r x
+    pairs: np.ndarray  # The count and the sum of the rewards, per user and item
+    samples: np.ndarray  # n, per user, as are the rest
     squares: np.ndarray  # sum r^2
-    samples: np.ndarray  # n
+    # The regression's, in which an item's repeats count for less; see quirks.py.
+    gram: np.ndarray  # G = sum x x'
+    moment: np.ndarray  # b = sum r x
+    in_quirks: np.ndarray  # What is to be taken off the squares
 
 
 def make_samples(count: int) -> Samples:
@@ -39,7 +43,8 @@ def make_samples(count: int) -> Samples:
 def make_sums(features: np.ndarray, users: int) -> Sums:
     dim = features.shape[1]
     gram, moment = np.zeros((users, dim, dim)), np.zeros((users, dim))
-    return Sums(features, gram, moment, np.zeros(users), np.zeros(users, np.int64))
+    pairs, counts = np.zeros((users, len(features), 2)), np.zeros(users, np.int64)
+    return Sums(features, pairs, counts, np.zeros(users), gram, moment, np.zeros(users))
 
 
 def most_kept(users: int) -> int:
@@ -59,7 +64,10 @@ def bounds(samples: Samples, users: int) -> np.ndarray:
 
 @kernel
 def settle(sums: Sums, samples: Samples, verdicts: np.ndarray) -> None:
-    """Trust exactly the samples whose verdict is true, and bring the sums in line."""
+    """Trust exactly the samples whose verdict is true, and bring the sums in line.
+
+    The regression's are right only if there are no quirks. Otherwise `weigh` must follow.
+    """
     for at in range(len(verdicts)):
         if verdicts[at] == samples.trusted[at]:
             continue
@@ -73,6 +81,19 @@ def settle(sums: Sums, samples: Samples, verdicts: np.ndarray) -> None:
             sums.moment[user, row] += weight * reward
         sums.squares[user] += sign * reward * reward
         sums.samples[user] += sign
+        sums.pairs[user, samples.items[at], COUNT] += sign
+        sums.pairs[user, samples.items[at], SUM] += sign * reward
+
+
+def weigh(sums: Sums, ratio: float) -> None:
+    """Make the regression's sums anew, for quirks with this ratio to the noise."""
+    for user, pairs in enumerate(sums.pairs):
+        seen = np.flatnonzero(pairs[:, COUNT])
+        x, (counts, totals) = sums.features[seen], pairs[seen].T
+        left = 1 / (1 + counts * ratio)
+        np.matmul(x.T * (counts * left), x, out=sums.gram[user])
+        sums.moment[user] = (totals * left) @ x
+        sums.in_quirks[user] = ratio * left @ totals**2
 
 
 def kept(samples: Samples, users: int) -> Samples:

@@ -22,20 +22,22 @@ from locud.policies.mixture.history import (
     merged,
     most_kept,
     settle,
+    weigh,
 )
 from locud.policies.mixture.population import (
-    Population,
-    false_scatter,
     first_guess,
     fit_users,
     learn_variances,
 )
-from locud.policies.mixture.rounds import choose_one, learn_one, play
+from locud.policies.mixture.quirks import learn_quirks, top_of_scale
+from locud.policies.mixture.rounds import Beliefs, choose_one, learn_one, play
 from locud.policies.mixture.trust import first_judge, near_median, review
 from locud.policies.mixture.within import FIRST_WITHIN, learn_within
 from locud.policies.pooled import grouped
 
 FIRST_REFIT = 16
+LEAST_OPTIMISM, MOST_OPTIMISM = 0.6, 1.5
+SLOWNESS = 50  # A user's samples per dimension for which optimism grows by 1
 
 
 class Mixture(Policy):
@@ -45,7 +47,7 @@ class Mixture(Policy):
         super().__init__(items, users)
         features = coordinates(self.items)
         users, dim = self.users, features.shape[1]
-        each = 2 * pool_bytes(features) + 28 * dim**2 + 1000 * dim
+        each = 2 * pool_bytes(features) + 28 * dim**2 + 1000 * dim + 24 * len(features)
         require_memory(users * each, f"mixture with {users:,} users and {len(features):,} items")
 
         self.sums = make_sums(features, users)
@@ -54,10 +56,11 @@ class Mixture(Policy):
         self._judged, self._fresh, self._waiting = make_samples(0), make_samples(FIRST_REFIT), 0
         self._judge, self._exploration = first_judge(users), Exploration(0.0, False, False, dim)
         self._membership, self._within = np.ones((users, 1)), FIRST_WITHIN
-        self._beliefs = make_pools(features, users, 1.0, users)  # what users are served by
+        self._pools = make_pools(features, users, 1.0, users)  # what users are served by
+        self._beliefs = Beliefs(self._pools, np.zeros(self.sums.pairs.shape, np.float32))
         self._fits = make_pools(features, users, 1.0, 0)  # what samples are judged by
         self._covariances = np.empty((2, users, dim, dim))
-        self._triangles = np.empty((users, dim * (dim + 1) // 2))
+        self._triangles = np.empty((users, dim * (dim + 1) // 2), np.float32)
 
     @property
     def samples(self) -> Samples:
@@ -67,7 +70,7 @@ class Mixture(Policy):
     @property
     def estimates(self) -> np.ndarray:
         """The mean of each user's belief, in the coordinates of `sums.features`."""
-        return self._beliefs.theta[:, : self.sums.moment.shape[1]]
+        return self._pools.theta[:, : self.sums.moment.shape[1]]
 
     @property
     def clusters(self) -> np.ndarray:
@@ -78,7 +81,7 @@ class Mixture(Policy):
 
     @cached_property
     def _calls(self) -> tuple[Callable[..., int], Callable[..., None]]:
-        choose = bound(choose_one, self._beliefs, self._exploration)
+        choose = bound(choose_one, self._beliefs, self._judge, self._exploration)
         return choose, bound(learn_one, self._beliefs, self._judge)
 
     def _choose(self, user: int, slate: np.ndarray) -> int:
@@ -129,32 +132,38 @@ class Mixture(Policy):
             settle(self.sums, samples, near_median(samples.rewards))
             self.population = first_guess(self.sums)
         else:
-            verdicts, self._judge, excess = review(
-                samples, self._fits, self._judge, self.population
-            )
-            settle(self.sums, samples, verdicts)
-            self.population.noisiness, self.population.excess = self._judge.noisiness, excess
+            sums, population, had_quirks = self.sums, self.population, self._judge.quirks
+            verdicts, self._judge = review(samples, sums.pairs, self._fits, self._judge, population)
+            settle(sums, samples, verdicts)
+            population.noisiness = self._judge.noisiness
+            if population.quirks or had_quirks:
+                weigh(sums, population.quirks)
+                self._beliefs.pairs[:] = sums.pairs
+                self._judge = self._judge._replace(top=top_of_scale(sums.pairs, population.noise))
         self._judged = kept(samples, self.users)
 
     def _refit(self, warming_up: bool) -> None:
         """Fit the population, then the clusters, and give each user a new belief."""
         sums, population = self.sums, self.population
         loners, noise = fit_users(population, sums, self._covariances[0]), float(population.noise)
-        self._judge = self._judge._replace(noise=noise, noisiness=population.noisiness)
-        beta = noise * optimism(population, self.rounds / self.users)
+        self._judge = self._judge._replace(
+            noise=noise, noisiness=population.noisiness, quirks=float(population.quirks)
+        )
+        beta = noise * optimism(population.quirks, self.rounds / sums.moment.size)
         self._exploration = self._exploration._replace(beta=beta)
         set_posteriors(self._fits, population.centre, loners, noise)
         if warming_up:
-            set_beliefs(self._beliefs, population, loners)
+            set_beliefs(self._pools, population, loners)
         else:
             data = self._likelihoods(loners)
             fit = fit_clusters(data, self._membership, np.random.default_rng(self.rounds))
-            set_beliefs(self._beliefs, population, loners, (data.members, fit))
+            set_beliefs(self._pools, population, loners, (data.members, fit))
             well_known = self.rounds > 4 * sums.moment.size
-            uneven = false_scatter(population, sums, data.members)
             self._membership = fit.membership
-            self._within = learn_within(data, fit, uneven, well_known)
+            self._within = learn_within(data, fit, well_known)
         learn_variances(population, sums, loners)
+        if not warming_up:
+            learn_quirks(population, sums, self._judged, self._pools, self._judge)
 
     def _likelihoods(self, loners: Posterior) -> Likelihoods:
         sums, population = self.sums, self.population
@@ -167,11 +176,9 @@ class Mixture(Policy):
         return likelihoods(members, advantage, self._within, doubt, self._triangles)
 
 
-def optimism(population: Population, samples: float) -> float:
-    """Posterior deviations added to an item's mean: from 0.5 to 1.5, as exploring starts to pay.
+def optimism(quirks: float, samples: float) -> float:
+    """Posterior deviations added to an item's mean, given a user's `samples` per dimension.
 
-    It grows by the share of a slope's variance that so many `samples` of one user reveal.
+    Exploring gets cheap as those grow. A quirk can be learnt only by trying that very item.
     """
-    slopes = population.spread[1:]
-    signal = samples * slopes.mean() / len(slopes)
-    return 0.5 + float(signal / (signal + population.noise**2))
+    return MOST_OPTIMISM if quirks else min(LEAST_OPTIMISM + samples / SLOWNESS, MOST_OPTIMISM)

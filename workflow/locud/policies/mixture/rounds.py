@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locud.kernels.cache import inlined, kernel
+from locud.kernels.cache import inlined, inner, kernel
 from locud.kernels.choice import Exploration, Scratch, choose
 from locud.kernels.halves import quadratic_form
 from locud.kernels.ridge import Pools, absorb, dot, examine, expect, fetch_during_round
 from locud.policies.mixture.chain import Chain, advance, observe
-from locud.policies.mixture.history import Samples
+from locud.policies.mixture.history import COUNT, SUM, Samples
 from locud.policies.mixture.noise import tameness
 
 tame = inlined(tameness)
@@ -21,38 +21,109 @@ class Judge(NamedTuple):
 
     noise: float  # sigma; the pools' M^-1 is a covariance over sigma^2
     noisiness: np.ndarray  # per user, the noise's variance over sigma^2
+    quirks: float  # their variance over the noise's
+    top: float  # No expected reward is thought to be higher.
     wild: float  # the share of the noise that is wild
     chain: Chain
     lying: np.ndarray  # per user, the probability that the next reward is a lie
 
 
+class Beliefs(NamedTuple):
+    pools: Pools
+    pairs: np.ndarray  # As in the sums, with the new rewards too. Only quirks need them.
+
+
 @inlined
-def believe(beliefs: Pools, judge: Judge, user: int, item: int, reward: float) -> None:
-    """Add the sample to the user's belief, as far as it is plausible."""
-    variance, own = examine(beliefs, user, item), judge.noisiness[user]
-    error = reward - dot(beliefs.items[item], beliefs.theta[user])
-    z = error / (judge.noise * math.sqrt(own + variance))
+def believe(beliefs: Beliefs, judge: Judge, user: int, item: int, reward: float) -> None:
+    """Add the sample to the user's belief, as far as it is plausible.
+
+    Earlier rewards for the item do not judge it, lest a first lie shut out the truth.
+    """
+    pools, own, ratio = beliefs.pools, judge.noisiness[user], judge.quirks
+    variance, error = examine(pools, user, item), reward - dot(pools.items[item], pools.theta[user])
+    z = error / (judge.noise * math.sqrt(own * (1 + ratio) + variance))
     lying = observe(judge.chain, judge.lying[user], z)
     judge.lying[user] = advance(judge.chain, lying)
-    weight = (1 - lying) * tame(z, judge.wild) / own
-    absorb(beliefs, user, item, variance, weight, weight * reward)
+    weight, target = (1 - lying) * tame(z / math.sqrt(1 + ratio), judge.wild), reward
+    if ratio > 0:
+        pair = beliefs.pairs[user, item]
+        before = 1 + pair[COUNT] * ratio
+        target = before * reward - ratio * pair[SUM]
+        pair[COUNT] += weight
+        pair[SUM] += weight * reward
+        weight /= before * (before + weight * ratio)
+    absorb(pools, user, item, variance, weight / own, weight / own * target)
+
+
+@inlined
+def choose_item(
+    beliefs: Beliefs,
+    judge: Judge,
+    exploration: Exploration,
+    user: int,
+    slate: np.ndarray,
+    scratch: Scratch,
+) -> int:
+    if judge.quirks > 0:
+        return choose_with_quirks(beliefs, judge, exploration.beta, user, slate, scratch)
+    return choose(beliefs.pools, user, slate, exploration, 0, scratch)
+
+
+@inlined
+def bound(beliefs: Beliefs, judge: Judge, beta: float, user: int, item: int, mean: float) -> float:
+    """k (x.theta + ratio s) + beta sqrt(k^2 q + k ratio), with the last q that was seen.
+
+    The bonus bends so as to stay below the top: five stars cannot be bettered.
+    """
+    pair, ratio = beliefs.pairs[user, item], judge.quirks
+    left, q = 1 / (1 + pair[COUNT] * ratio), beliefs.pools.ceilings[user, item]
+    variance = left * (left * q + ratio * judge.noisiness[user])
+    mean, bonus = left * (mean + ratio * pair[SUM]), beta * math.sqrt(variance)
+    room = judge.top - mean
+    return mean + bonus / math.sqrt(1 + (bonus / room) ** 2) if room > 0 else mean
+
+
+@inner
+def choose_with_quirks(
+    beliefs: Beliefs, judge: Judge, beta: float, user: int, slate: np.ndarray, scratch: Scratch
+) -> int:
+    """Shortcut: q only falls, so it is computed anew only for an item that would win without."""
+    pools, (means, bounds, is_fresh) = beliefs.pools, scratch
+    for at, item in enumerate(slate):
+        means[at], is_fresh[at] = dot(pools.items[item], pools.theta[user]), False
+        bounds[at] = bound(beliefs, judge, beta, user, item, means[at])
+    while True:
+        best = 0
+        for at in range(len(slate)):
+            best = at if bounds[at] > bounds[best] else best
+        if is_fresh[best]:
+            return best
+        item, is_fresh[best] = slate[best], True
+        q = quadratic_form(pools.inverse[user], pools.items[item], pools.rows)
+        pools.ceilings[user, item] = max(q, 0.0)
+        bounds[best] = bound(beliefs, judge, beta, user, item, means[best])
 
 
 @kernel
 def choose_one(
-    beliefs: Pools, exploration: Exploration, user: int, slate: np.ndarray, scratch: Scratch
+    beliefs: Beliefs,
+    judge: Judge,
+    exploration: Exploration,
+    user: int,
+    slate: np.ndarray,
+    scratch: Scratch,
 ) -> int:
-    return choose(beliefs, user, slate, exploration, 0, scratch)
+    return choose_item(beliefs, judge, exploration, user, slate, scratch)
 
 
 @kernel
-def learn_one(beliefs: Pools, judge: Judge, user: int, item: int, reward: float) -> None:
+def learn_one(beliefs: Beliefs, judge: Judge, user: int, item: int, reward: float) -> None:
     believe(beliefs, judge, user, item, reward)
 
 
 @kernel
 def play(
-    beliefs: Pools,
+    beliefs: Beliefs,
     judge: Judge,
     exploration: Exploration,
     users: np.ndarray,
@@ -64,30 +135,48 @@ def play(
 ) -> None:
     for turn, now in enumerate(order):
         user, following = users[now], order[min(turn + 1, len(order) - 1)]
-        fetch_during_round(beliefs, users[following])
-        expect(beliefs, users[following], slates[following])
-        at = positions[now] = choose(beliefs, user, slates[now], exploration, 0, scratch)
+        fetch_during_round(beliefs.pools, users[following])
+        expect(beliefs.pools, users[following], slates[following])
+        at = positions[now] = choose_item(beliefs, judge, exploration, user, slates[now], scratch)
         believe(beliefs, judge, user, slates[now, at], rewards[now, at])
 
 
-@kernel
-def left_out(
-    fits: Pools,
-    noisiness: np.ndarray,
-    samples: Samples,
-    errors: np.ndarray,
-    variances: np.ndarray,
-    known: np.ndarray,
-) -> None:
-    """Each sample's error, and its q, under the fit to the user's other samples.
+def predictions(fits: Pools, samples: Samples) -> np.ndarray:
+    """x.theta and q for each of the merged samples."""
+    fitted = np.empty((len(samples.users), 2))
+    predict(fits, samples, fitted, np.full((len(fits.items), 3), -1.0))
+    return fitted
 
-    Shortcut: `known` holds per item the last user that had it, and that user's mean and q.
-    """
-    for at in range(len(errors)):
+
+@kernel
+def predict(fits: Pools, samples: Samples, fitted: np.ndarray, known: np.ndarray) -> None:
+    """Shortcut: `known` holds per item the last user that had it, and that user's two values."""
+    for at in range(len(fitted)):
         user, item = samples.users[at], samples.items[at]
         if known[item, 0] != user:
             known[item, 0], known[item, 1] = user, dot(fits.items[item], fits.theta[user])
             known[item, 2] = quadratic_form(fits.inverse[user], fits.items[item], fits.rows)
-        rest = max(1 - known[item, 2] * samples.trusted[at] / noisiness[user], 1e-9)
-        errors[at] = (samples.rewards[at] - known[item, 1]) / rest
-        variances[at] = known[item, 2] / rest
+        fitted[at, 0], fitted[at, 1] = known[item, 1], known[item, 2]
+
+
+@kernel
+def left_out(
+    pairs: np.ndarray,
+    fitted: np.ndarray,
+    judge: Judge,
+    samples: Samples,
+    errors: np.ndarray,
+    variances: np.ndarray,
+) -> None:
+    """Each sample's error, and its q, under the regression on the user's other samples."""
+    for at in range(len(errors)):
+        user, reward = samples.users[at], samples.rewards[at]
+        mean, q = fitted[at, 0], fitted[at, 1]
+        weight, target = samples.trusted[at] / judge.noisiness[user], reward
+        if judge.quirks > 0 and samples.trusted[at]:  # What `believe` added, were it the last.
+            pair = pairs[user, samples.items[at]]
+            before = 1 + (pair[COUNT] - 1) * judge.quirks
+            target = before * reward - judge.quirks * (pair[SUM] - reward)
+            weight /= before * (before + judge.quirks)
+        rest = max(1 - q * weight, 1e-9)
+        errors[at], variances[at] = reward - target + (target - mean) / rest, q / rest

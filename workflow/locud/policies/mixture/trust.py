@@ -9,14 +9,13 @@ from locud.kernels.ridge import Pools
 from locud.policies.mixture.chain import Chain, smooth
 from locud.policies.mixture.history import Samples, bounds
 from locud.policies.mixture.noise import (
-    learn_excess,
     learn_noisiness,
     learn_wild,
     on_levels,
     tameness,
 )
 from locud.policies.mixture.population import Population
-from locud.policies.mixture.rounds import Judge, left_out
+from locud.policies.mixture.rounds import Judge, left_out, predictions
 
 CHAIN = Chain()
 PATIENCE = 200  # From this many samples on, a user's lies are taken to be the minority.
@@ -26,7 +25,7 @@ TOO_HIGH = 2.0  # a mean standard residual
 
 def first_judge(users: int) -> Judge:
     """It believes nothing, as there is no model yet."""
-    return Judge(1.0, np.full(users, np.inf), 0.0, CHAIN, np.full(users, CHAIN.start))
+    return Judge(1.0, np.full(users, np.inf), 0.0, np.inf, 0.0, CHAIN, np.full(users, CHAIN.start))
 
 
 def near_median(rewards: np.ndarray) -> np.ndarray:
@@ -47,20 +46,27 @@ def near_median(rewards: np.ndarray) -> np.ndarray:
 
 
 def review(
-    samples: Samples, fits: Pools, judge: Judge, population: Population
-) -> tuple[np.ndarray, Judge, np.ndarray]:
-    """A verdict on each of the merged samples, the judge of those to come, and each item's excess.
+    samples: Samples,
+    pairs: np.ndarray,
+    fits: Pools,
+    judge: Judge,
+    population: Population,
+) -> tuple[np.ndarray, Judge]:
+    """A verdict on each of the merged samples, and the judge of those to come.
 
     `fits` were made from the trusted samples, with the noise of `judge`.
     """
     users, features = len(judge.noisiness), fits.items[:, : len(population.centre)]
     edges, own = bounds(samples, users), judge.noisiness[samples.users]
     errors, variances = np.empty((2, len(own)))
-    left_out(fits, judge.noisiness, samples, errors, variances, np.full((len(features), 3), -1.0))
+    left_out(pairs, predictions(fits, samples), judge, samples, errors, variances)
     doubt = np.vecdot(features @ population.centre_covariance, features)
-    deviations = np.sqrt(judge.noise**2 * (own + variances) + doubt[samples.items])
+    deviations = np.sqrt(
+        judge.noise**2 * (own * (1 + judge.quirks) + variances) + doubt[samples.items]
+    )
     z, lies = errors / deviations, np.empty(len(own))
     suspect = z - shortfalls(samples, errors, fits.theta[:, 0], population, features) / deviations
+    z /= np.sqrt(1 + judge.quirks)  # Real quirks have tails, and a favourite's is large by choice.
 
     smooth(judge.chain, edges, suspect, lies, judge.lying)
     levels = on_levels(samples.rewards)
@@ -73,11 +79,8 @@ def review(
         smooth(judge.chain, edges, suspect, lies, judge.lying)
         verdicts = (1 - lies) * tameness(z, wild) > 0.5
 
-    # Only on levels: elsewhere the noise is even, and the size of a residual says much of tastes.
-    counted = verdicts & levels
-    excess = learn_excess(samples.items[counted], z[counted], deviations[counted], len(features))
     noisiness = learn_noisiness(samples.users[verdicts], (z * np.sqrt(own))[verdicts], users)
-    return verdicts, judge._replace(wild=wild, noisiness=noisiness), excess
+    return verdicts, judge._replace(wild=wild, noisiness=noisiness)
 
 
 def shortfalls(
@@ -93,7 +96,7 @@ def shortfalls(
     reward is held against the other users too, the more the less they differ. The level and the
     slopes count apart, since users may differ widely in taste and not at all in level.
     """
-    in_level, noise = np.median(levels) - levels, population.noise
+    in_level, noise = np.median(levels) - levels, population.scatter
     in_level /= 1 + (MAD_TO_SD * np.median(np.abs(in_level)) / noise) ** 2
     usual = (features[:, 1:] @ population.centre[1:])[samples.items]
     in_taste = usual - (samples.rewards - errors - levels[samples.users])

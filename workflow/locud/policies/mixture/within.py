@@ -2,16 +2,20 @@
 
 import numpy as np
 
-from locud.policies.mixture.clusters import LEAST_MEMBERS, Clusters, Likelihoods, summed_information
+from locud.policies.mixture.clusters import (
+    LEAST_MEMBERS,
+    Clusters,
+    Likelihoods,
+    single,
+    summed_information,
+)
 from locud.policies.mixture.population import STEEPEST_FALL
 
 FIRST_WITHIN = 0.25
 WIDEST_WITHIN = 0.5  # Beyond it users are better treated as loners.
 
 
-def learn_within(
-    data: Likelihoods, clusters: Clusters, false_scatter: np.ndarray, well_known: bool
-) -> float:
+def learn_within(data: Likelihoods, clusters: Clusters, well_known: bool) -> float:
     """One step of weighted Fisher scoring for the share of the spread that is within clusters.
 
     Chosen items are alike, so one direction is seen far better than the rest, and it says least
@@ -22,11 +26,11 @@ def learn_within(
     if weights.sum() < LEAST_MEMBERS:
         return FIRST_WITHIN
     users, dim = data.members.offset.shape
-    moved = (clusters.centres @ data.members.covariance.reshape(-1, dim).T).reshape(-1, users, dim)
-    moved += data.members.offset
-    moved -= clusters.centres[:, None]  # the gradient of each user at each centre
-    scatter = (moved * weights.T[:, :, None]).mT @ moved
-    scatter -= np.multiply.outer(weights.mean(axis=0), false_scatter)
+    centres, covariances = single(clusters.centres), single(data.members.covariance)
+    moved = (centres @ covariances.reshape(-1, dim).T).reshape(-1, users, dim)
+    moved += single(data.members.offset)
+    moved -= centres[:, None]  # the gradient of each user at each centre
+    scatter = ((moved * single(weights).T[:, :, None]).mT @ moved).astype(float)
 
     # Per cluster and principal direction: the sums of I - J, of its square, and of gradient^2.
     seen, directions = np.linalg.eigh(summed_information(data, weights))
