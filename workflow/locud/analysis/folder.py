@@ -28,6 +28,7 @@ TEXT_COLUMNS = {
     *("feedback", "attack", "regime", "weighted", "bonus", "others", "stopped", "at_best"),
     *("reference", "against", "rival_role", "order", "best_baseline", "columns", "fingerprint"),
     *("lowest_regret", "pooled_worst", "weights_help"),
+    *("question", "answer", "says", "recovered", "tuned"),
 }
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 LIKE_A_FORMULA = re.compile(r"[=+@'\t\r]|-(?![\d.]+$)")

@@ -1,11 +1,11 @@
 """The files that every study writes in tables/. The Snakefile imports this, so it stays light."""
 
-WITH_TWINS = ("regret", "auc", "claims", "datasets")  # Also as Markdown and LaTeX.
+WITH_TWINS = ("regret", "auc", "table1", "claims", "datasets")  # Also as Markdown and LaTeX.
 TABLES = (
-    *WITH_TWINS,
+    *("answers", "main_claims", *WITH_TWINS),
     *("runs", "detection_runs", "experiments", "detection", "cases"),
     *("curves", "roc", "gaps", "pattern", "extension", "stress"),
-    *("differences", "ranking", "ordering", "ladder", "regimes", "real_labels"),
+    *("differences", "ranking", "ordering", "conditions", "ladder", "regimes", "real_labels"),
     *("tuning", "search_error", "constants", "notes", "study"),
 )
 PER_SEED = ("curve_runs", "roc_runs", "gap_runs")  # No figure reads these, only their means.

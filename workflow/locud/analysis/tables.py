@@ -5,9 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from locud.analysis.claims.judging import claim_table, ordering_table
+from locud.analysis.answers.tables import answer_table, main_claim_table
+from locud.analysis.claims.judging import claim_table
+from locud.analysis.claims.picture import ordering_table
 from locud.analysis.folder import Tables, as_text, typed, write_table
 from locud.analysis.measures.comparisons import extension_table, pattern_table
+from locud.analysis.measures.conditions import condition_table
 from locud.analysis.measures.constants import (
     Search,
     constant_table,
@@ -84,6 +87,9 @@ def derived(
     tables |= conclusions(single | tables, datasets, protocols, paper)
     scale = "reduced" if "scale" in set(tables["notes"]["topic"]) else "full"
     texts = sources | {name: as_text(table) for name, table in tables.items()}
+    written = {name: typed(texts[name]) for name in TABLES if name in texts}
+    texts["answers"] = as_text(answer_table(written, study.get("answers", [])))
+    texts["main_claims"] = as_text(main_claim_table(written))
     return {name: texts[name].assign(scale=scale) for name in (*TABLES, *PER_SEED)}
 
 
@@ -94,10 +100,11 @@ def conclusions(
     runs, detections = tables["runs"], aligned(tables["detection_runs"])
     return summaries(runs, detections, paper) | {
         "claims": claim_table(runs, detections, datasets, protocols, paper, tables["search_error"]),
-        "ordering": ordering_table(runs, datasets, paper),
+        "ordering": ordering_table(runs, detections, datasets, paper),
         "pattern": pattern_table(detections, paper),
         "extension": extension_table(runs),
-        "differences": difference_table(runs),
+        "differences": difference_table(runs, tables["search_error"]),
+        "conditions": condition_table(runs, tables["search_error"]),
         "ranking": ranking_table(runs),
         "ladder": ladder_table(runs, tables["cases"]),
         "regimes": regime_table(runs, detections),

@@ -88,7 +88,8 @@ def manifest_for(study: Study, settings: list[Setting]) -> Manifest:
     cells = cells_in(settings)
     in_configs_order = {name: cells[name] for name in study.config["experiments"] if name in cells}
     # Nothing is adopted here: the searches and their checks are published beside the runs.
-    return in_order(manifest_of(study, in_configs_order) | {"searches": [], "search_error": []})
+    nothing: Manifest = {"searches": [], "search_error": [], "answers": []}
+    return in_order(manifest_of(study, in_configs_order) | nothing)
 
 
 def all_tables(contents: Contents, record: Record, study: Study) -> Tables:

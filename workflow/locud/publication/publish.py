@@ -42,10 +42,11 @@ from locud.study.study import Study, searches_in
 
 MOST_BYTES, LARGEST_PLAIN_TABLE = 15_000_000, 1_000_000
 MAIN_FIGURES = (
+    "paper-*",
     *("differences", "regret-*", "auc", "auc-differences", "clusters", "roc", "gaps", "search"),
     *("extension-*", "stress", "experiment-*-sweep", "experiment-threshold-map"),
     *("experiment-shared-alpha1", "experiment-ladder", "experiment-regimes"),
-    *("experiment-other-worlds", "experiment-real-stars", "experiment-real-labels"),
+    *("experiment-other-worlds", "experiment-real-*"),
 )
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from locud.study.plan import Cell, Search
-from locud.study.published import published_search_error
+from locud.study.published import published_rows
 from locud.study.study import Cells, Study, searches_in
 
 FORMAT = 2
@@ -28,7 +28,7 @@ def manifest_of(study: Study, cells: Cells) -> Manifest:
             for name, some in cells.items()
         },
         "searches": list(map(search_entry, searches_in(cells))),
-        "search_error": published_search_error(),
+        **{table: published_rows(table) for table in ("search_error", "answers")},
     }
 
 

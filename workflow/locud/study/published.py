@@ -50,9 +50,9 @@ def read_searches(path: Path) -> list[Settings]:
         raise LocudError(f"{path} is damaged, or is not a study's tuned.json.") from None
 
 
-def published_search_error() -> list[Settings]:
-    """For the verdicts of a study that does not check its own searches."""
-    path = project_root() / "docs/results/search_error.csv"
+def published_rows(table: str) -> list[Settings]:
+    """For a study that does not measure these itself."""
+    path = (project_root() / OURS).with_name(f"{table}.csv")
     return (
         list(csv.DictReader(path.read_text(encoding="utf-8").splitlines())) if path.exists() else []
     )

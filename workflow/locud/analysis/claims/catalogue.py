@@ -44,7 +44,7 @@ LOWEST_TEST = "At every {0}, RCLUB-WCU's final regret against CLUB's and SCLUB's
 CLAIMS = {
     "lowest-regret": Claim(
         lowest_regret,
-        "RCLUB-WCU beats all six baselines",
+        "RCLUB-WCU has less regret than all six baselines",
         "Its final regret against each baseline's. A lead is a share of the other's regret.",
     ),
     "sublinear": Claim(
@@ -58,7 +58,9 @@ CLAIMS = {
         "On synthetic data, the final regret of each against the other five policies'.",
     ),
     "weights-help": Claim(
-        weights_help, "CW-OFUL-Ind beats LinUCB-Ind", "Final regret, on synthetic data."
+        weights_help,
+        "Robust weights help: CW-OFUL-Ind beats LinUCB-Ind",
+        "Final regret, on synthetic data.",
     ),
     "amazon-smallest-lead": Claim(
         amazon_smallest_lead,
@@ -86,22 +88,22 @@ CLAIMS = {
     ),
     "corruption-sweep-lowest": Claim(
         CORRUPTION.stays_lowest,
-        "RCLUB-WCU is ahead at every attack length",
+        "RCLUB-WCU beats CLUB and SCLUB at every corruption level",
         LOWEST_TEST.format("attack length k"),
     ),
     "corruption-sweep": Claim(
         CORRUPTION.grows_least,
-        "A longer attack costs RCLUB-WCU least",
+        "More corruption costs all three, and RCLUB-WCU least",
         SWEEP_TEST.format("attack length k"),
     ),
     "cluster-sweep-lowest": Claim(
         CLUSTERS.stays_lowest,
-        "RCLUB-WCU is ahead at every number of clusters",
+        "RCLUB-WCU beats CLUB and SCLUB at every number of clusters",
         LOWEST_TEST.format("cluster count m"),
     ),
     "cluster-sweep": Claim(
         CLUSTERS.grows_least,
-        "More clusters cost RCLUB-WCU least",
+        "More clusters cost all three, and RCLUB-WCU least",
         SWEEP_TEST.format("cluster count m"),
     ),
     "clusters-recovered": Claim(

@@ -24,7 +24,6 @@ from locud.analysis.terms import METHOD, PAPER_DETECTORS, label
 
 SHARE_TOLERANCE = 0.1  # Of the reported share.
 CEILING = 0.99  # Two mean AUCs above this leave no room for a difference.
-ALL_ALONE = 0.99  # Clusters per user.
 AT_CEILING = "Both are at the ceiling of 1, which leaves no room for a difference."
 BELOW_CHANCE = "Both are below chance, as when liars end alone and have no cluster to differ from."
 NEARLY_EVERYBODY = 0.75  # Of the users
@@ -66,18 +65,23 @@ def fixed_by(given: Evidence, detector: str, kind: str) -> str:
     if (detector, kind) == ("occud", "flag") and (reason := empty_flags(given)):
         return reason
     runs = where(given.runs, dataset=given.dataset, policy=METHOD)
-    is_fixed = (runs["clusters"] >= ALL_ALONE * runs["users"]).all()
-    if detector == "occud":
-        is_fixed &= (runs["weighted"] == "no").all()
-    return BY_CONSTRUCTION[detector] if len(runs) and is_fixed else ""
+    is_fixed = detector == "gcud" or (runs["weighted"] == "no").all()
+    return BY_CONSTRUCTION[detector] if is_fixed and given.method_ends_alone() else ""
 
 
-def exceeds(higher: pd.Series, lower: pd.Series, measure: str, reason: str) -> Finding:
+def explained(part: Part, given: Evidence) -> Part:
+    """`recovered` asks only whether the paper's result can be had. GCUD's at chance can be."""
+    if part.fixed_by == BY_CONSTRUCTION["gcud"] and (given.runs["protocol"] == "recovered").all():
+        return part._replace(fixed_by="", reason=part.fixed_by)
+    return part
+
+
+def excess(higher: pd.Series, lower: pd.Series, measure: str, reason: str) -> Part:
     if not reason and min(higher.mean(), lower.mean()) >= CEILING:
         reason = AT_CEILING
     if not reason and max(higher.mean(), lower.mean()) < 0.5 - MARGIN:
         reason = BELOW_CHANCE
-    return all_of([Part(Comparison(higher - lower, limits=(-1, 1)), measure, "+.3f", reason)])
+    return Part(Comparison(higher - lower, limits=(-1, 1)), measure, "+.3f", reason)
 
 
 def occud_beats_gcud(given: Evidence, kind: str) -> Finding:
@@ -86,7 +90,8 @@ def occud_beats_gcud(given: Evidence, kind: str) -> Finding:
         return problem
     ours, theirs = occud.iloc[:, -1], gcud.iloc[:, -1]
     reason = fixed_by(given, "occud", kind) or fixed_by(given, "gcud", kind)
-    found = exceeds(ours, theirs, f"OCCUD's final {kind} AUC less GCUD's", reason)
+    part = excess(ours, theirs, f"OCCUD's final {kind} AUC less GCUD's", reason)
+    found = all_of([explained(part, given)])
     return prefaced(f"OCCUD ends at {ours.mean():.3f} and GCUD at {theirs.mean():.3f}.", found)
 
 
@@ -100,7 +105,7 @@ def auc_rises(given: Evidence, kind: str) -> Finding:
     # The paper's first is at T / 5; how many more are taken for the curves must not matter.
     first = table_rounds(last)[0] if table_rounds(last)[0] in occud else occud.columns[0]
     measure = f"the rise in OCCUD's {kind} AUC"
-    found = exceeds(occud[last], occud[first], measure, fixed_by(given, "occud", kind))
+    found = all_of([excess(occud[last], occud[first], measure, fixed_by(given, "occud", kind))])
     ends = [f"{occud[now].mean():.3f} at round {now:,}" for now in (first, last)]
     return prefaced(f"From {ends[0]} to {ends[1]}.", found)
 
@@ -121,7 +126,7 @@ def auc_table(detector: str, given: Evidence, kind: str) -> Finding:
         measure = f"{label(detector)}'s AUC at round {now:,} less the reported one"
         # Being alone is about the end. An earlier checkpoint shares it if it is at chance.
         is_fixed = is_throughout or now == ours.columns[-1] or abs(ours[now].mean() - 0.5) < MARGIN
-        parts.append(Part(miss, measure, "+.3f", reason if is_fixed else ""))
+        parts.append(explained(Part(miss, measure, "+.3f", reason if is_fixed else ""), given))
     return against_table(findings(parts), may_be_better=detector == "occud")
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 
 from locud.analysis.claims.catalogue import CLAIMS, Claim
 from locud.analysis.claims.detection import BELOW_CHANCE
-from locud.analysis.claims.regret import POOLED, final_regrets
 from locud.analysis.claims.verdicts import (
     BETTER,
     CONTRADICTED,
@@ -21,16 +20,14 @@ from locud.analysis.claims.verdicts import (
     Finding,
 )
 from locud.analysis.folder import of_main, where
-from locud.analysis.measures.intervals import estimate, with_ends
-from locud.analysis.measures.runs import CASE
+from locud.analysis.measures.intervals import with_ends
 from locud.analysis.measures.search_error import errors_on
-from locud.analysis.measures.significance import LEVEL, lead
+from locud.analysis.measures.significance import LEVEL
 from locud.analysis.paper import Paper
 from locud.analysis.terms import METHOD, OTHER_PICKS
 
 NEAR_BEST = 1.05  # Times the regret of the main experiment, on the same seeds.
 SIDES = {REPRODUCED: 1, BETTER: 1, LEVEL: 0, CONTRADICTED: -1}
-ORDER_CLAIMS = ("lowest-regret", "pooled-worst", "weights-help")
 COLUMNS = [
     *("claim", "protocol", "dataset", "variant", "verdict", "measure"),
     *(*with_ends("effect"), "seeds", "evidence", "p_value", "at_best"),
@@ -144,31 +141,3 @@ def reconciled(best: Finding, others: dict[str, Finding]) -> Finding:
 def side_of(finding: Finding) -> int | None:
     """A detector below chance finds no liars, so it disagrees with one that does."""
     return SIDES.get(finding.verdict, -1 if BELOW_CHANCE in finding.evidence else None)
-
-
-def ordering_table(
-    runs: pd.DataFrame, datasets: list[dict[str, Any]], paper: Paper
-) -> pd.DataFrame:
-    """Whether each case of `shared-alpha1` orders the seven policies as the paper does."""
-    rows, kinds = [], {one["dataset"]: one["kind"] for one in datasets}
-    cases = where(runs, experiment="shared-alpha1").groupby([*CASE, "protocol"], sort=False)
-    for keys, part in cases:
-        dataset, is_synthetic = keys[2], kinds[keys[2]] == "synthetic"
-        if (regrets := final_regrets(part, dataset).dropna()).empty:
-            continue
-        means = regrets.mean().sort_values(kind="stable")
-        best = means.drop(METHOD).index[0]
-        holds = [means[METHOD] < means[best]]
-        if is_synthetic:
-            holds.append(means[list(POOLED)].min() > means.drop(list(POOLED)).max())
-            holds.append(means["cw-oful-ind"] < means["linucb-ind"])
-        given = Evidence(dataset, part, part.iloc[:0], part, paper, is_synthetic)
-        verdicts = [CLAIMS[name].judge(given).verdict for name in ORDER_CLAIMS]
-        comparison = lead(regrets[METHOD], regrets[best])
-        ahead = estimate(comparison.by_seed, comparison.limits)
-        order = ", ".join(means.index)
-        rows.append((*keys, ahead.seeds, order, best, *ahead[:3], *verdicts, all(holds)))
-    found = [*with_ends("lead"), *(name.replace("-", "_") for name in ORDER_CLAIMS), "matches"]
-    return pd.DataFrame(
-        rows, columns=[*CASE, "protocol", "seeds", "order", "best_baseline", *found]
-    )

@@ -5,6 +5,7 @@ import pandas as pd
 from locud.analysis.claims.verdicts import (
     NOT_APPLICABLE,
     NOT_RUN,
+    REPRODUCED,
     Evidence,
     Finding,
     Part,
@@ -21,6 +22,7 @@ SUBLINEAR_SLOPE = 0.9
 POOLED = ("linucb", "cw-oful")
 ONLY_SYNTHETIC = Finding(NOT_APPLICABLE, "The paper says this of synthetic data only.")
 SAME_CHOICES = "Equal regrets on every seed mean that with these constants the two choose alike."
+NOT_BY_CLUSTERS = "Users end alone, so the lead does not come from having found their clusters."
 NO_WEIGHTS = "With these constants every weight is 1, so CW-OFUL-Ind is LinUCB-Ind."
 
 
@@ -39,7 +41,10 @@ def beats(regrets: pd.DataFrame, winner: str, loser: str, error: float, at: str 
 
 def lowest_regret(given: Evidence) -> Finding:
     regrets = final_regrets(given.runs, given.dataset)
-    return all_of([beats(regrets, METHOD, baseline, given.search_error) for baseline in BASELINES])
+    found = all_of([beats(regrets, METHOD, baseline, given.search_error) for baseline in BASELINES])
+    if found.verdict == REPRODUCED and given.method_ends_alone():
+        return found._replace(evidence=f"{found.evidence} {NOT_BY_CLUSTERS}")
+    return found
 
 
 def sublinear(given: Evidence) -> Finding:

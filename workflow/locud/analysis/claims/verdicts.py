@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from locud.analysis.folder import where
 from locud.analysis.measures.intervals import Estimate
 from locud.analysis.measures.significance import (
     ABOVE,
@@ -16,9 +17,10 @@ from locud.analysis.measures.significance import (
     UNCLEAR,
     Comparison,
     compare,
+    could_turn,
 )
 from locud.analysis.paper import Paper
-from locud.analysis.terms import with_interval
+from locud.analysis.terms import METHOD, with_interval
 
 REPRODUCED, BETTER, CONTRADICTED = "reproduced", "better than reported", "contradicted"
 INCONCLUSIVE, DEPENDS, UNINFORMATIVE = "inconclusive", "depends on constants", "uninformative"
@@ -32,6 +34,7 @@ PRECEDENCE = (
     *(CONTRADICTED, NOT_RUN, NOT_APPLICABLE, INCONCLUSIVE),
     *(LEVEL, BETTER, UNINFORMATIVE, REPRODUCED),
 )
+ALL_ALONE = 0.99  # Clusters per user
 OF_SIDE = {ABOVE: REPRODUCED, BELOW: CONTRADICTED, LEVEL: LEVEL, UNCLEAR: INCONCLUSIVE}
 
 
@@ -51,6 +54,11 @@ class Evidence:
     refinement_error: float = 0.0
     largest_error: float = 0.0  # Of a search on any data set
 
+    def method_ends_alone(self) -> bool:
+        """Whether RCLUB-WCU ends every run with nearly each user in a cluster of one."""
+        runs = where(self.runs, dataset=self.dataset, policy=METHOD)
+        return len(runs) > 0 and bool((runs["clusters"] >= ALL_ALONE * runs["users"]).all())
+
 
 class Finding(NamedTuple):
     verdict: str
@@ -68,6 +76,7 @@ class Part(NamedTuple):
     style: str
     fixed_by: str = ""  # Why the runs could not have shown it, if they could not.
     search_error: float = 0.0  # How far another search may move the difference.
+    reason: str = ""  # Why it came out so, where that does not spoil the test.
 
 
 def findings(parts: Sequence[Part]) -> list[Finding]:
@@ -80,7 +89,7 @@ def findings(parts: Sequence[Part]) -> list[Finding]:
         if not has_runs[at]:
             found.append(Finding(NOT_RUN, f"There are no runs for {part.measure}."))
             continue
-        side, effect, p_value = outcomes.get(at) or compare([part.comparison])[0]
+        side, effect, p_value = outcome = outcomes.get(at) or compare([part.comparison])[0]
         evidence = stated(part.measure, effect, part.style)
         if part.fixed_by:
             reason = f"{evidence} {part.fixed_by}"
@@ -92,22 +101,13 @@ def findings(parts: Sequence[Part]) -> list[Finding]:
         elif side == LEVEL and p_value < ERROR_RATE:
             leaning = "towards" if effect.mean > 0 else "against"
             evidence += f" It leans {leaning} the paper, but is shown to lie within the margin."
-        if could_turn(side, effect, part):
+        if could_turn(outcome, part.comparison.margin, part.search_error):
             side, error = UNCLEAR, format(part.search_error, part.style.lstrip("+"))
             evidence = stated(part.measure, effect, part.style)
             evidence += f" The search's own error, {error}, could turn that."
+        evidence = f"{evidence} {part.reason}".rstrip()
         found.append(Finding(OF_SIDE[side], evidence, part.measure, effect, p_value))
     return found
-
-
-def could_turn(side: str, effect: Estimate, part: Part) -> bool:
-    """Whether the interval, moved by the search's error, would no longer show this side."""
-    if not part.search_error or side == UNCLEAR:
-        return False
-    nearest, furthest = sorted([abs(effect.low), abs(effect.high)])
-    if side == LEVEL:
-        return furthest + part.search_error > part.comparison.margin
-    return nearest <= part.search_error
 
 
 def stated(measure: str, effect: Estimate, style: str) -> str:

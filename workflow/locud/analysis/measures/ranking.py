@@ -8,7 +8,17 @@ import pandas as pd
 from locud.analysis.folder import distinct, of_main, protocols_in, under, where
 from locud.analysis.measures.intervals import RANGES, estimate, with_ends
 from locud.analysis.measures.runs import CASE
-from locud.analysis.measures.significance import ABOVE, BELOW, LEVEL, UNCLEAR, compare, lead
+from locud.analysis.measures.search_error import errors_on
+from locud.analysis.measures.significance import (
+    ABOVE,
+    BELOW,
+    LEVEL,
+    MARGIN,
+    UNCLEAR,
+    compare,
+    could_turn,
+    lead,
+)
 from locud.analysis.terms import BASELINES, METHOD, ORACLE
 
 OUTCOMES = {ABOVE: "behind", BELOW: "ahead", LEVEL: "level", UNCLEAR: "inconclusive"}
@@ -21,8 +31,11 @@ def by_seed(runs: pd.DataFrame) -> pd.DataFrame:
     return regrets[distinct(runs["policy"])].astype(float)
 
 
-def against(regrets: pd.DataFrame, reference: str) -> dict[str, tuple[Any, ...]]:
-    """Each other policy's PAIRED: its regret less the reference's, and the reference's lead."""
+def against(regrets: pd.DataFrame, reference: str, error: float = 0) -> dict[str, tuple[Any, ...]]:
+    """Each other policy's PAIRED: its regret less the reference's, and the reference's lead.
+
+    An outcome that the search's `error` could turn is inconclusive.
+    """
     others = [policy for policy in regrets if policy != reference]
     outcomes = compare([lead(regrets[reference], regrets[policy]) for policy in others])
     return {
@@ -31,18 +44,19 @@ def against(regrets: pd.DataFrame, reference: str) -> dict[str, tuple[Any, ...]]
             *estimate(regrets[policy] - regrets[reference])[:3],
             *found.effect[:3],
             found.p_value,
-            OUTCOMES[found.side],
+            OUTCOMES[UNCLEAR if could_turn(found, MARGIN, error) else found.side],
         )
         for policy, found in zip(others, outcomes, strict=True)
     }
 
 
-def difference_table(runs: pd.DataFrame) -> pd.DataFrame:
+def difference_table(runs: pd.DataFrame, errors: pd.DataFrame) -> pd.DataFrame:
     """Each of the paper's baselines against RCLUB-WCU, in the main experiment."""
     rows, papers = [], where(of_main(runs), policy=[METHOD, *BASELINES])
     for keys, part in papers.groupby(["dataset", "protocol"], sort=False):
         if METHOD in (regrets := by_seed(part)):
-            rows += [(*keys, name, *found) for name, found in against(regrets, METHOD).items()]
+            error = errors_on(errors, keys[0])[0] if keys[1] == "tuned" else 0
+            rows += [(*keys, name, *one) for name, one in against(regrets, METHOD, error).items()]
     return pd.DataFrame(rows, columns=["dataset", "protocol", "policy", *PAIRED])
 
 

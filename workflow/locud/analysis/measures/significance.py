@@ -67,6 +67,14 @@ def compare(family: Sequence[Comparison]) -> list[Outcome]:
     return outcomes
 
 
+def could_turn(found: Outcome, margin: float, error: float) -> bool:
+    """Whether the interval, moved by the search's error, would no longer show its side."""
+    if not error or found.side == UNCLEAR:
+        return False
+    nearest, furthest = sorted([abs(found.effect.low), abs(found.effect.high)])
+    return furthest + error > margin if found.side == LEVEL else nearest <= error
+
+
 def lead(winner: pd.Series, loser: pd.Series) -> Comparison:
     """The regret that `winner` saves, as a share of the loser's mean on the seeds that both ran."""
     saved = (loser - winner).dropna().astype(float)

@@ -8,10 +8,11 @@ from locud.analysis.folder import Tables, of_main, where
 from locud.analysis.measures.detection import BINS_PER_DECADE, FIGURES
 from locud.analysis.measures.intervals import summarise, with_ends
 from locud.analysis.measures.runs import ALONE, CASE, CURVE, RESULTS, SETTING, aligned
-from locud.analysis.paper import Paper
-from locud.analysis.terms import AUC_KINDS, METHOD, RANDOM
+from locud.analysis.paper import TABLE_COLUMNS, Paper
+from locud.analysis.terms import AUC_KINDS, METHOD, PAPER_DETECTORS, RANDOM
 
 IN_MAIN = ["dataset", "protocol", "policy"]
+FIFTHS = [f"fifth_{step + 1}" for step in range(TABLE_COLUMNS)]
 
 
 def summaries(runs: pd.DataFrame, detections: pd.DataFrame, paper: Paper) -> Tables:
@@ -29,6 +30,7 @@ def summaries(runs: pd.DataFrame, detections: pd.DataFrame, paper: Paper) -> Tab
     return {
         "regret": of_main(finals).drop(columns=["experiment", "case"]),
         "auc": auc,
+        "table1": table_one(auc),
         "experiments": finals,
         "detection": over_time[last | (over_time["experiment"] == "main")],
         "stress": stress_table(finals, over_time[last]),
@@ -80,6 +82,19 @@ def auc_table(over_time: pd.DataFrame, paper: Paper) -> pd.DataFrame:
             ]
     measures = ["round", "seeds", *with_ends("auc"), "reported", *with_ends("difference")]
     return pd.DataFrame(rows, columns=[*IN_MAIN, "detector", "kind", *measures])
+
+
+def table_one(auc: pd.DataFrame) -> pd.DataFrame:
+    """The paper's Table 1, with our score AUCs under `recovered` below each of its rows."""
+    ours = where(auc, protocol="recovered", kind="score", detector=list(PAPER_DETECTORS))
+    ours = ours.dropna(subset="reported")
+    rows = [
+        (*keys, source, *part[column])
+        for keys, part in ours.groupby(["dataset", "detector"], sort=False)
+        for source, column in (("paper", "reported"), ("ours", "auc"))
+        if len(part) == len(FIFTHS)
+    ]
+    return pd.DataFrame(rows, columns=["dataset", "detector", "origin", *FIFTHS])
 
 
 def gap_table(gaps: pd.DataFrame) -> pd.DataFrame:

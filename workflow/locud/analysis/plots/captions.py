@@ -9,9 +9,15 @@ REGRET = (
 )
 
 CAPTIONS = {
+    "paper-regret": "The paper's regret figure, from our runs with the authors' constants and "
+    f"alpha1 = 0.25. Curves that coincide hide each other. {MEANS}",
+    "paper-regret-tuned": f"The same figure, with each policy's best constants. {MEANS}",
+    "paper-sweeps": "The paper's two sweeps, from our runs with the authors' constants and "
+    "alpha1 = 0.25. Bars are means over seeds, with 95% t intervals.",
     "differences": "RCLUB-WCU's lead over each baseline: the baseline's final regret less "
     f"RCLUB-WCU's on the same seed, as a share of the baseline's mean. {POINTS} Colours come from "
-    "tests corrected for a panel's comparisons. A lead beyond the panel is written at its edge. "
+    "tests corrected for a panel's comparisons, and under tuned for the search's error. "
+    "A lead beyond the panel is written at its edge. "
     "Under the protocol paper, alpha1 = 1 is our choice.",
     "search": "From the top: each search's lowest regret so far, counting only whole trials at "
     "full size on its first seed; the same against its final best; and what each trial was spent "
@@ -53,8 +59,9 @@ CAPTIONS = {
     "experiment-threshold-map": "RCLUB-WCU's final regret, clusters, adjusted Rand index and "
     "OCCUD's AUCs over the two constants of its deletion threshold. Blue is good, and red is worse "
     "than chance. Cells are means; the tables give the intervals.",
-    "experiment-shared-alpha1": "Final regret with the authors' constants, but one alpha1 for the "
-    f"three policies that cluster. The others have none, so their lines are flat. {POINTS}",
+    "experiment-shared-alpha1": "The authors' constants, but one alpha1 for the three policies "
+    "that cluster. The others have none, so their lines are flat. From the top: final regret, "
+    f"RCLUB-WCU's clusters, and the final AUCs of the detectors that read it. {POINTS}",
     "experiment-ladder": "Each rung adds one part to the rung above it. Right: what the step "
     f"saves, as a share of what all steps save on the same seed. {POINTS}",
     "experiment-regimes": "Tuned RCLUB-WCU with the best constants that the search found for each "
@@ -62,6 +69,9 @@ CAPTIONS = {
     "experiment-other-worlds": "Who wins where: each policy's mean regret over the lowest in that "
     "world, and every detector at the last checkpoint. Cells are means; the tables give the "
     "intervals. A detector without flags has only an AUC.",
+    "experiment-real-preferences": "With real ratings as expected rewards: final regret over a "
+    "random policy's on the same seed, and the detectors. Without an attack nobody lies, so the "
+    f"AUC should be 0.5. {POINTS}",
     "experiment-real-stars": "With real ratings as rewards: final regret over a random policy's on "
     "the same seed, and the detectors. Without an attack nobody lies, so the AUC should be 0.5. "
     f"{POINTS}",

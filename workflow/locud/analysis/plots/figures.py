@@ -13,6 +13,7 @@ from locud.analysis.plots.detection import (
 )
 from locud.analysis.plots.differences import difference_figure
 from locud.analysis.plots.experiments import experiment_figures
+from locud.analysis.plots.paper_form import paper_regret, paper_sweeps
 from locud.analysis.plots.probes import search_figure
 from locud.analysis.plots.regret import cluster_figure, extension_regret, regret_figures
 from locud.analysis.plots.style import FORMATS, use_theme
@@ -20,6 +21,7 @@ from locud.errors import call_with_paths
 
 # Each yields as many figures as the tables have data for, which may be none.
 DRAWINGS = (
+    *(paper_regret, paper_sweeps),
     *(regret_figures, cluster_figure, auc_figure, roc_figure, gap_figure),
     *(difference_figure, auc_difference_figure, search_figure),
     *(experiment_figures, extension_regret, extension_detection),

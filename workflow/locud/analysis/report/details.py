@@ -3,7 +3,6 @@
 import pandas as pd
 
 from locud.analysis.folder import Tables, of_main, where
-from locud.analysis.report.summary import spanned
 from locud.analysis.report.views import shown, titles, view
 from locud.analysis.terms import MEASURES, detector_label, label, number
 
@@ -44,28 +43,6 @@ def pattern_view(tables: Tables) -> pd.DataFrame:
     )
 
 
-def extension_summary(tables: Tables) -> list[str]:
-    rows, sentences = tables["extension"], []
-    if len(
-        main := where(of_main(rows), rival_role=["method", "baseline"]).drop_duplicates("dataset")
-    ):
-        sentences.append(
-            f"In the main experiment, mixture has {spanned(main['ratio'], '.2f')} times the regret "
-            "of the best tuned policy from the paper."
-        )
-    if len(rows):
-        counts = rows["outcome"].value_counts()
-        sentences.append(
-            f"Of {len(rows)} comparisons it wins {counts.get('wins', 0)} and loses "
-            f"{counts.get('loses', 0)}, with {counts.get('inconclusive', 0)} inconclusive."
-        )
-    behind = [
-        f"{row.dataset}, {row.case or row.experiment} ({row.ratio:.2f} times {label(row.rival)}'s)"
-        for row in rows[rows["ratio"] > 1].itertuples()
-    ]
-    return sentences + [f"Its regret is higher on {'; '.join(behind)}."] * bool(behind)
-
-
 def extension_view(tables: Tables) -> pd.DataFrame:
     names = titles(tables)
     return view(
@@ -102,9 +79,10 @@ def stress_view(tables: Tables) -> pd.DataFrame:
 
 
 def constants_view(tables: Tables) -> pd.DataFrame:
-    """Those of the main experiment, or without one those of the first."""
+    """Those of the main experiment, or without one those of the first. The tuned come first."""
     constants = of_main(tables["constants"])
     constants = constants if len(constants) else tables["constants"]
+    constants = constants.sort_values("protocol", key=lambda names: names != "tuned", kind="stable")
     lines = []
     for (case, dataset, protocol, policy), rows in constants.groupby(
         ["case", "dataset", "protocol", "policy"], sort=False

@@ -1,19 +1,39 @@
 """The few plain lines that the terminal prints at the end of a study."""
 
+import re
+from textwrap import TextWrapper
+
 import pandas as pd
 from tabulate import tabulate
 
+from locud.analysis.answers.tables import MEASURED
 from locud.analysis.folder import Tables, distinct, of_main, where
 from locud.analysis.report.views import shown
-from locud.analysis.terms import PROTOCOLS, detector_label, label
+from locud.analysis.terms import BUILT_IN_DETECTORS, PROTOCOLS, detector_label, label
+
+WRAPPER = TextWrapper(100, "   ", "   ", break_on_hyphens=False)
 
 
 def headline(tables: Tables) -> str:
-    ranking = of_main(tables["ranking"])
-    lines = own_ranking(ranking) if (ranking["role"] == "own").any() else leads(tables)
-    lines += detection(tables)
-    lines += list(where(tables["notes"], topic=["scale", "world", "seeds", "adopted"])["note"])
+    """The five answers. A study of the user's own code, or one that answers none, has figures."""
+    ranking, detectors = of_main(tables["ranking"]), set(tables["auc"]["detector"])
+    lines = list(where(tables["notes"], topic=["scale", "world", "seeds", "adopted"])["note"])
+    if (ranking["role"] == "own").any():
+        lines += own_ranking(ranking) + detection(tables)
+    elif detectors - set(BUILT_IN_DETECTORS) or not len(where(tables["answers"], origin=MEASURED)):
+        lines += leads(tables) + detection(tables)
+    else:
+        lines += answers(tables)
     return "".join(f"{line}\n" for line in lines or ["The report has this study's results."])
+
+
+def answers(tables: Tables) -> list[str]:
+    lines = []
+    for number, row in enumerate(tables["answers"].itertuples(), 1):
+        source = "" if row.origin == MEASURED else " (Not run here; this is the published answer.)"
+        text = re.sub("[`*]", "", f"{row.answer} {row.evidence}")
+        lines += [f"{number}. {row.question}{source}", *WRAPPER.wrap(text)]
+    return lines
 
 
 def fairest(rows: pd.DataFrame) -> pd.DataFrame:

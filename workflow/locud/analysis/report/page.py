@@ -1,10 +1,12 @@
 """Write the report: one page that holds its own figures, and needs no network or script."""
 
 import base64
+import re
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from locud.analysis.claims.catalogue import CLAIMS, OUT_OF_SCOPE
 from locud.analysis.folder import (
@@ -19,7 +21,6 @@ from locud.analysis.plots.captions import CAPTIONS
 from locud.analysis.report.details import (
     constants_view,
     edge_warnings,
-    extension_summary,
     extension_view,
     pattern_summary,
     pattern_view,
@@ -30,7 +31,6 @@ from locud.analysis.report.probes import ANSWERS, ranking_view, ranking_views
 from locud.analysis.report.summary import (
     MARKS,
     claim_sections,
-    in_brief,
     mechanism_view,
     verdict_grid,
 )
@@ -39,9 +39,10 @@ from locud.analysis.report.views import (
     datasets_view,
     detection_view,
     regret_view,
+    table_one_view,
     titles,
 )
-from locud.analysis.terms import BEYOND, EXTENSION, figure_of, is_extension
+from locud.analysis.terms import BEYOND, EXTENSION, PROTOCOLS, figure_of, is_extension
 from locud.errors import call_with_paths
 from locud.storage.files import write_text
 
@@ -54,6 +55,7 @@ def write(tables_dir: Path, figures_dir: Path, output_html: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["marked_up"] = marked_up
     figures = {
         path.stem: {
             "data": base64.b64encode(path.read_bytes()).decode(),
@@ -63,6 +65,12 @@ def write(tables_dir: Path, figures_dir: Path, output_html: Path) -> None:
     }
     page = environment.get_template("report.html")
     write_text(output_html, page.render(figures=figures, **contents(read_tables(tables_dir))))
+
+
+def marked_up(text: str) -> Markup:
+    """The answers' two kinds of Markdown as HTML. All else stays text."""
+    html = re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text)))
+    return Markup(re.sub(r"\*([^*]+)\*", r"<em>\1</em>", html))
 
 
 def contents(tables: Tables) -> dict[str, Any]:
@@ -80,7 +88,10 @@ def contents(tables: Tables) -> dict[str, Any]:
         "has_own": len(where(regret, role="own")) > 0,
         "marks": MARKS,
         "grid": verdict_grid(claims),
-        "briefs": in_brief(tables),
+        "answers": tables["answers"].to_dict("records"),
+        "main_claims": tables["main_claims"].to_dict("records"),
+        "table_one": table_one_view(tables),
+        "meanings": PROTOCOLS,
         "mechanism": mechanism_view(tables),
         "claim_sections": claim_sections(tables),
         "regret": regret_view(tables, regret[regret["policy"] != EXTENSION]),
@@ -90,7 +101,6 @@ def contents(tables: Tables) -> dict[str, Any]:
         "pattern": pattern_view(tables),
         "experiments": experiments(tables),
         "has_extension": len(where(tables["runs"], policy=EXTENSION)) > 0,
-        "extension_summary": extension_summary(tables),
         "extension": extension_view(tables),
         "extension_regret": regret_view(tables, where(regret, policy=EXTENSION)),
         "extension_detection": detection_view(tables, where(detection, policy=EXTENSION)),

@@ -1,10 +1,12 @@
 """The report's rankings, and what it says of the experiments that each ask one question."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
 
+from locud.analysis.claims.picture import ENDS
 from locud.analysis.folder import Tables, distinct, of_main, where
 from locud.analysis.report.views import Row, shown, titles, view
 from locud.analysis.terms import MEASURES, PROTOCOLS, detector_label, label, listed, number
@@ -61,6 +63,10 @@ def ordering(tables: Tables) -> Answer:
             "The paper's order": row["matches"],
             "Lead over the best baseline": shown(row, "lead", "+.1%"),
             "lowest-regret": row["lowest_regret"],
+            "Clusters": number(row["clusters"]),
+            "Adjusted Rand index": number(row["ari"], "z.2f"),
+            "OCCUD, first and last": ", ".join(number(row[end], ".2f") for end in ENDS[2:4]),
+            "GCUD's last": number(row["gcud_last"], ".2f"),
             "From the lowest": ", ".join(map(label, row["order"].split(", "))),
         }
         for row in rows.to_dict("records")
@@ -82,6 +88,17 @@ def ladder(tables: Tables) -> Answer:
         "The whole lead is the last rung's over the first. Another order would share it otherwise."
     )
     return Answer(text, view(lines))
+
+
+def conditions(experiments: list[str], tables: Tables) -> Answer:
+    lines = [
+        {"Data set": row["dataset"], "Case": row["case"] or "unrestricted"}
+        | {"Policy": f"{label(row['policy'])} ({row['regret']:,.0f})"}
+        | {"Against": f"{label(row['rival'])} ({row['rival_regret']:,.0f})"}
+        | {"Lead": shown(row, "lead", "+.1%"), "The second is": row["outcome"]}
+        for row in where(tables["conditions"], experiment=experiments).to_dict("records")
+    ]
+    return Answer("Each policy was tuned anew for each case that changes it.", view(lines))
 
 
 def regimes(tables: Tables) -> Answer:
@@ -126,6 +143,8 @@ def real_labels(tables: Tables) -> Answer:
 
 ANSWERS: dict[str, Callable[[Tables], Answer]] = {
     "shared-alpha1": ordering,
+    "conditions": partial(conditions, ["main", "conditions"]),
+    "weights": partial(conditions, ["weights"]),
     "ladder": ladder,
     "regimes": regimes,
     "other-worlds": winners,

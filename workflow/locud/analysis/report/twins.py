@@ -7,7 +7,13 @@ import pandas as pd
 from tabulate import LATEX_ESCAPE_RULES, tabulate
 
 from locud.analysis.folder import Tables
-from locud.analysis.report.views import auc_view, claims_view, datasets_view, regret_view
+from locud.analysis.report.views import (
+    auc_view,
+    claims_view,
+    datasets_view,
+    regret_view,
+    table_one_view,
+)
 from locud.storage.files import write_text
 
 CAPTIONS = {
@@ -17,6 +23,8 @@ CAPTIONS = {
     "auc": "The paper's Table 1 beside our AUCs, by round: the mean over seeds with "
     "its 95% t interval. The paper does not say whether it ranks scores or flags, so we give "
     "both. Its values stand at the same fifths of the run.",
+    "table1": "The paper's Table 1, and below each row our mean AUC of the scores at the same "
+    "fifths of the run. Ours have the authors' constants with alpha1 = 0.25, which we chose.",
     "claims": "Each claim's verdict, per protocol and data set, from t tests over seeds at the "
     "5% level, with Holm's correction for the claim's parts. Under the protocol paper, alpha1 = 1 "
     "is our choice.",
@@ -30,6 +38,7 @@ def write_twins(tables: Tables, folder: Path) -> None:
     views = {
         "regret": regret_view(tables, tables["regret"]),
         "auc": auc_view(tables, tables["auc"]),
+        "table1": table_one_view(tables),
         "claims": claims_view(tables["claims"]),
         "datasets": datasets_view(tables),
     }

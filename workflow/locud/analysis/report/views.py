@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from locud.analysis.folder import Tables, distinct, last_checkpoint, where
+from locud.analysis.measures.summaries import FIFTHS
 from locud.analysis.paper import table_rounds
 from locud.analysis.terms import (
     MEASURES,
@@ -65,6 +66,19 @@ def auc_view(tables: Tables, auc: pd.DataFrame) -> pd.DataFrame:
                 ours = {f"{row['round']:,}": shown(row, "auc") for row in some.to_dict("records")}
                 lines.append(place | {"Protocol": protocol, "AUC": kind} | ours)
     return view(lines)
+
+
+def table_one_view(tables: Tables) -> pd.DataFrame:
+    names, rounds = titles(tables), table_rounds(max(tables["regret"]["rounds"], default=0))
+    headings = {key: f"{now / 1e6:g}M" for key, now in zip(FIFTHS, rounds, strict=True)}
+    return view(
+        [
+            {"Data set": names[row["dataset"]], "Detector": label(row["detector"])}
+            | {"From": "reported" if row["origin"] == "paper" else row["origin"]}
+            | {heading: f"{row[key]:.3f}" for key, heading in headings.items()}
+            for row in tables["table1"].to_dict("records")
+        ]
+    )
 
 
 def claims_view(claims: pd.DataFrame) -> pd.DataFrame:

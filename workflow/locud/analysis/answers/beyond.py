@@ -1,0 +1,89 @@
+"""The two answers that go beyond the paper: real preferences, and our extension."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from locud.analysis.answers.words import final_aucs, less_or_more, on, spanned
+from locud.analysis.folder import Tables, distinct, where
+from locud.analysis.measures.runs import CASE
+from locud.analysis.terms import METHOD, PAPER_POLICIES, RIVALS, label, listed
+
+TABLE = "table-ucb"
+CLEAR_GAIN = 0.95  # Of the best rival's regret
+WORLDS: dict[str, dict[str, Any]] = {
+    "in the paper's worlds": {"experiment": "main"},
+    "on real preferences": {"experiment": "real-preferences"},
+    "where users have no clusters": {"experiment": "own-preferences"},
+    "where rewards are rare clicks": {"case": "feedback=clicks, click_rate=0.1"},
+    "where each real rating is served only once": {"experiment": "real-stars"},
+}
+RIVAL_IS = {"hier-ts": "a Bayesian learner whose users share a prior"}
+
+
+def real_preferences(tables: Tables) -> Iterator[str]:
+    place = {"experiment": "real-preferences", "case": "attack=flip"}
+    rows = where(tables["experiments"], **place)
+    regrets = rows.pivot(index="dataset", columns="policy", values="regret")
+    if rows.empty or not {TABLE, *PAPER_POLICIES} <= set(regrets):
+        return
+    leads = 1 - regrets[TABLE] / regrets[list(PAPER_POLICIES)].min(axis=1)
+    better = "better" if (leads > 0).all() else "no better"
+    yield f"A plain table does {better} than the paper's policies."
+    yield f"Here a user's expected reward is the rating that the user gave {on(regrets.index)}."
+    yield (
+        f"`{TABLE}` ignores the item vectors, and keeps each user's mean reward per item. It has "
+        f"{less_or_more(leads)} regret than the best of the paper's seven policies."
+    )
+    yield (
+        f"RCLUB-WCU has {less_or_more(1 - regrets[METHOD] / regrets['linucb-ind'])} regret than "
+        "LinUCB-Ind, which has no clusters and no weights."
+    )
+    if len(aucs := final_aucs(where(tables["detection"], **place), "occud")):
+        yield f"OCCUD's AUC is {spanned(aucs, '.2f')}."
+
+
+def extension(tables: Tables) -> Iterator[str]:
+    by_regret = tables["extension"].sort_values("rival_regret", kind="stable")
+    best = by_regret.drop_duplicates(CASE).dropna(subset="ratio")
+    found = {words: rows for words, place in WORLDS.items() if len(rows := where(best, **place))}
+    gains = [
+        words
+        for words, rows in found.items()
+        if (rows["outcome"] == "wins").all() and rows["ratio"].max() <= CLEAR_GAIN
+    ]
+    if not found:
+        return
+    yield f"Less regret {listed(gains)}." if gains else "No clear gain in this study."
+    yield "Our policy `mixture` has nothing to tune, and we compare it with the best tuned rival."
+    for words in gains:
+        rows = found[words]
+        yield (
+            f"It has {less_or_more(1 - rows['ratio'])} regret {words}, with "
+            f"{users(tables, rows)} users, against {rivals(rows)}."
+        )
+    others = {words: rows for words, rows in found.items() if words not in gains}
+    small = [words for words, rows in others.items() if rows["ratio"].min() > CLEAR_GAIN]
+    for words in (one for one in others if one not in small):
+        yield f"It has {less_or_more(1 - others[words]['ratio'])} regret {words}, not clearly."
+    if small:
+        rows = pd.concat([others[words] for words in small])
+        yield (
+            f"It gains little or nothing {listed(small)}. There it has "
+            f"{less_or_more(1 - rows['ratio'])} regret, with {users(tables, rows)} users."
+        )
+
+
+def users(tables: Tables, rows: pd.DataFrame) -> str:
+    return spanned(tables["runs"].merge(rows[CASE])["users"], ",.0f")
+
+
+def rivals(rows: pd.DataFrame) -> str:
+    names = [
+        f"`{name}`" + (f", {RIVAL_IS[name]}" if name in RIVAL_IS else "")
+        if name in RIVALS
+        else label(name)
+        for name in distinct(rows["rival"])
+    ]
+    return listed(names)

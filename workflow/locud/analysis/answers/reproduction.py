@@ -1,0 +1,134 @@
+"""The three answers about the paper's own world. A sentence stands only if its rows bear it out."""
+
+from collections.abc import Iterator
+
+from locud.analysis.answers.words import (
+    MAIN_CLAIMS,
+    best_baselines,
+    final_aucs,
+    judged,
+    less_or_more,
+    main_detection,
+    on,
+    spanned,
+)
+from locud.analysis.claims.verdicts import ALL_ALONE, CONTRADICTED, REPRODUCED
+from locud.analysis.folder import Tables, of_main, where
+from locud.analysis.terms import METHOD, label
+
+FOUND = 0.8  # An adjusted Rand index from which the clusters count as found
+RESTRICTIONS = {
+    "merges=False": "if SCLUB never merges clusters, as in the authors' code",
+    "ridge=1": "if every policy has the usual lambda = 1",
+}
+
+
+def reproduced(tables: Tables) -> Iterator[str]:
+    if (leads := best_baselines(tables, "recovered")).empty:
+        return
+    beats = judged(tables, "occud-beats-gcud", "recovered")
+    holds = [verdict == REPRODUCED for verdict in [*leads["verdict"], *beats["verdict"]]]
+    yield "Yes, in the main." if all(holds) else "In part." if any(holds) else "Not in this study."
+    yield (
+        "We took the constants in the authors' code, and lowered one, the threshold alpha1, to "
+        "0.25. We chose that value for its likeness to the paper, and call this set *recovered*."
+    )
+    for is_lowest, rows in leads.groupby(leads["verdict"] == REPRODUCED, sort=False):
+        yield (
+            f"RCLUB-WCU then has {less_or_more(rows['lead'])} regret than the best baseline "
+            f"{on(rows['dataset'])}{'' if is_lowest else ', and is not shown to be the best'}."
+        )
+    detection = main_detection(tables, "recovered")
+    occud, gcud = final_aucs(detection, "occud"), final_aucs(detection, "gcud")
+    if len(occud):
+        ends = [spanned(aucs, ".2f") for aucs in (occud, gcud)]
+        yield f"OCCUD ends with an AUC of {ends[0]}, and GCUD with {ends[1]}."
+    paper = where(tables["table1"], origin="paper", detector="occud")["fifth_5"]
+    if len(paper) and (judged(tables, "auc-table", "recovered")["verdict"] != REPRODUCED).all():
+        yield f"We do not get Table 1's exact values: there, OCCUD ends at {spanned(paper, '.3f')}."
+    verdicts = [set(judged(tables, claim, "recovered")["verdict"]) for claim in MAIN_CLAIMS]
+    if failing := sum(CONTRADICTED in some for some in verdicts):
+        count = sum(map(bool, verdicts))
+        yield f"Of its {count} main claims, {failing} fail{'s' * (failing == 1)} even so."
+
+
+def why(tables: Tables) -> Iterator[str]:
+    runs = where(of_main(tables["runs"]), protocol="recovered", policy=METHOD)
+    if runs.empty:
+        return
+    if (runs["clusters"] < ALL_ALONE * runs["users"]).any():
+        found = where(tables["regret"], protocol="recovered", policy=METHOD)
+        yield (
+            f"Here RCLUB-WCU ends with {spanned(found['clusters'], ',.0f')} clusters, whose "
+            f"adjusted Rand index is {spanned(found['ari'], 'z.2f')}; the true ones would have 1."
+        )
+        return
+    yield "Not because the clusters are found."
+    yield (
+        "Nearly every user ends in a cluster of one, so GCUD has nobody to compare a user with, "
+        "and is at chance."
+    )
+    yield from exploration(tables)
+    unweighted = {"experiment": "recovered-parts", "case": "variant=no-weights"}
+    if len(aucs := final_aucs(where(tables["detection"], **unweighted), "occud")):
+        yield (
+            "OCCUD compares two estimates from the same user, with and without the robust weights. "
+            f"With the weights off, its AUC is {spanned(aucs, '.2f')}."
+        )
+    if len(found := tables["ordering"].query("ari > @FOUND").dropna(subset="occud_last")):
+        values = spanned(found["case"].str.removeprefix("alpha1=").astype(float), "g")
+        yield (
+            f"With an alpha1 of {values}, RCLUB-WCU does find the clusters {on(found['dataset'])}, "
+            f"and OCCUD's AUC is then {spanned(found['occud_last'], '.2f')}."
+        )
+
+
+def exploration(tables: Tables) -> Iterator[str]:
+    parts = where(tables["experiments"], experiment="recovered-parts").set_index("dataset")
+    whole, alone = (
+        where(parts, case=f"variant={name}")["regret"]
+        for name in ("whole", "linucb-ind-with-its-beta")
+    )
+    if len(leads := (1 - alone / whole).dropna()):
+        yield (
+            "The authors' code has the baselines explore far more than RCLUB-WCU. Given "
+            "RCLUB-WCU's beta, LinUCB-Ind, which has no clusters and no weights, has "
+            f"{less_or_more(leads)} regret than RCLUB-WCU."
+        )
+
+
+def tuned_alike(tables: Tables) -> Iterator[str]:
+    if (leads := best_baselines(tables, "tuned")).empty:
+        return
+    is_best = leads["verdict"] == REPRODUCED
+    if is_best.any():
+        yield f"RCLUB-WCU is still the best {on(leads['dataset'][is_best])}."
+        yield f"It has {less_or_more(leads['lead'][is_best])} regret than the best baseline."
+    else:
+        yield "RCLUB-WCU is not shown to be the best on any data set."
+    for row in where(leads, verdict=CONTRADICTED).itertuples():
+        rows = where(tables["differences"], protocol="tuned", dataset=row.dataset)
+        yield (
+            f"It beats {len(where(rows, outcome='behind'))} of the {len(rows)} baselines "
+            f"{on([row.dataset])}, but has {-row.lead:.0%} more regret than {label(row.policy)}."
+        )
+        yield from restricted(tables, row.dataset)
+    if len(close := leads[~leads["verdict"].isin([REPRODUCED, CONTRADICTED])]):
+        yield (
+            f"It has {less_or_more(close['lead'])} regret than the best baseline "
+            f"{on(close['dataset'])}, which is too close to call."
+        )
+    if len(aucs := final_aucs(main_detection(tables, "tuned"), "occud")):
+        yield f"OCCUD's AUC is {spanned(aucs, '.2f')}, where 0.5 is chance."
+
+
+def restricted(tables: Tables, dataset: str) -> Iterator[str]:
+    rows = where(tables["conditions"], experiment="conditions", dataset=dataset)
+    for case, words in RESTRICTIONS.items():
+        for row in where(rows, case=case).nsmallest(1, "lead").itertuples():
+            standing = {
+                "behind": f"It is the best there, by {row.lead:.0%},",
+                "ahead": f"It still has {-row.lead:.0%} more regret than {label(row.rival)}",
+            }
+            close = f"It is within {abs(row.lead):.0%} of the best baseline there"
+            yield f"{standing.get(row.outcome, close)} {words}."
