@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import locud
+from locud.data.making.rated import rated
 from locud.data.making.stars import stars
 from locud.data.reading.ratings import read_data_set
 
@@ -39,6 +40,17 @@ def small(settings):
     return world
 
 
+def real_preferences(table):
+    def world(seed):
+        draw = np.random.default_rng(seed).choice
+        data = MOVIELENS | {"users": int(draw([20, 50, 100])), "items": int(draw([300, 1000]))}
+        data |= {"features": str(draw(["paper", "centred"])), "dim": 20}
+        sizes = {"rounds": data["users"] * int(draw([100, 400, 1000]))}
+        return rated(table, data, seed, 20), sizes | {"noise": float(draw([0.01, 0.1, 0.3]))}
+
+    return world
+
+
 def count_alarms(name, world):
     alarms = 0
     for seed in SEEDS:
@@ -52,13 +64,14 @@ def count_alarms(name, world):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ratings", type=Path, help="ml-1m's ratings.dat, for real stars")
+    parser.add_argument("--ratings", type=Path, help="ml-1m's ratings.dat, for two real worlds")
     ratings = parser.parse_args().ratings
     for name, settings in FEEDBACKS.items():
         count_alarms(name, small(settings))
     if ratings:
         table, data = read_data_set(ratings, MOVIELENS), MOVIELENS | {"features": "centred"}
         count_alarms("stars", lambda seed: (stars(table, data, seed), {"feedback": "stars"}))
+        count_alarms("real preferences", real_preferences(table))
 
 
 if __name__ == "__main__":

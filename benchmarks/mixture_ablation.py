@@ -19,7 +19,7 @@ from locud.data.making.stars import stars
 from locud.data.reading.ratings import read_data_set
 from locud.policies.mixture import beliefs, clusters, policy, population, trust, within
 
-FIRST_SEED, SEEDS_AT_A_TIME, MOST_SEEDS = 3010, 4, 64
+FIRST_SEED, SEEDS_AT_A_TIME, MOST_SEEDS = 3010, 4, 48
 SEEN = 0.03  # Seeds are added until the 95% interval reaches no further than this from the mean,
 LARGE = 0.1  # or lies wholly beyond this.
 MOVIELENS = {"kind": "movielens", "items": 1000, "features": "centred"}
@@ -34,25 +34,30 @@ WITHOUT = {
     "the majority rule": (trust, "misfits", lambda *_: []),
     "the pull to the population": (trust, "shortfalls", lambda *_: 0.0),
     "the floor for a continuum": (within, "ambiguity", lambda _: 0.0),
-    "growing optimism": (policy, "MOST_OPTIMISM", policy.LEAST_OPTIMISM),
+    "growing optimism": (policy, "MOST_OPTIMISM", policy.OPTIMISM),
     "doubt about the centre": (beliefs, "as_loner", lambda _, loners, who: loners.covariance[who]),
     "ties between spreads": (population, "ties_between_axes", lambda logs: np.diag(0 * logs)),
 }
 
 
-def simulated(seed, dim=20, liars=15, preferences="cluster", **settings):
-    instance = locud.synthetic(150, 300, dim, 4, liars, seed, preferences=preferences)
+def simulated(seed, items=300, dim=20, liars=15, preferences="cluster", **settings):
+    instance = locud.synthetic(150, items, dim, 4, liars, seed, preferences=preferences)
     return instance, {"rounds": 45_000, "attack_rounds": 3000} | settings
+
+
+def few(users, seed):
+    return locud.synthetic(users, 300, 20, 1, 0, seed), {"rounds": 1500 * users, "attack": "none"}
 
 
 WORLDS = {
     "flip": simulated,
-    "a third flip": partial(simulated, liars=50),
     "all flip": partial(simulated, attack="flip-everyone"),
     "intermittent": partial(simulated, attack="intermittent"),
     "noise by user": partial(simulated, noise_spread=0.5),
-    "clicks": partial(simulated, feedback="clicks"),
+    "ten items": partial(simulated, items=10, slate=8),
     "no clusters, d = 3": partial(simulated, dim=3, preferences="own"),
+    "one user": partial(few, 1),
+    "three users": partial(few, 3),
 }
 
 

@@ -6,7 +6,8 @@ import pytest
 
 import locud
 from locud.data.making.log import log
-from locud.data.making.stars import served_users, stars
+from locud.data.making.served import served_users
+from locud.data.making.stars import stars
 from locud.data.reading.identity import identify
 from locud.data.reading.ratings import read_data_set
 from locud.jobs import replay as make_replay
@@ -37,7 +38,7 @@ def invented():
 
 
 RATINGS = invented()
-SERVED = 100 + np.flatnonzero(served_users(RATINGS.groupby("user").size().to_numpy(), 10, 5000))
+SERVED = 100 + np.flatnonzero(served_users(RATINGS.groupby("user").size().to_numpy(), 10, 5000, ""))
 
 
 def written(folder, ratings, data):

@@ -64,6 +64,14 @@ def play(policy, arrivals, slates, rewards):
     return np.array(chosen), np.array(clusterings)
 
 
+def step_through(policy, case):
+    chosen = []
+    for user, slate, rewards in zip(*case.rounds, strict=True):
+        chosen.append(policy.select(user, slate))
+        policy.update(user, chosen[-1], rewards[list(slate).index(chosen[-1])])
+    return np.array(chosen)
+
+
 def play_at_once(policy, arrivals, slates, rewards):
     """The item chosen in each round by the compiled loop that `simulate` uses."""
     return slates[np.arange(len(slates)), policy.play_rounds(arrivals, slates, rewards)]

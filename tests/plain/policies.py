@@ -161,7 +161,9 @@ class Sets(Pooled):
         super().update(user, item, reward)
         self.checked[user] = True
         self.split(user)
-        while self.checked[self.pool(user)].all() and (near := self.mergeable(user)):
+        while self.constants.merges and self.checked[self.pool(user)].all():
+            if not (near := self.mergeable(user)):
+                break
             self.events.update(["choice of merges"] * (len(near) > 1))
             self.merge(user, min(near, key=near.get))
         if self.t == self.phase_end:

@@ -18,6 +18,7 @@ class Constants:
     alpha: float | None = None
     timing: str = "current"
     alpha1: float = 1.0
+    merges: bool = True
     offset: float = 0.0
     occud_factor: float = 1.0
 
@@ -56,4 +57,6 @@ def constants(name, dim, protocol, rounds=None, corruption=None, **given):
         given = paper(name, dim, rounds, corruption, given) | given
     elif protocol == "released":
         given = released(name) | given
+    elif protocol == "recovered":
+        given = released(name) | {"alpha1": 0.25} | given
     return Constants(protocol, rounds, **given)

@@ -70,6 +70,19 @@ def test_sclub_heeds_arrival_rates(seed):
     ).events.keys()
 
 
+@pytest.mark.parametrize("name", TUNED)
+def test_each_policy_under_the_recovered_constants(name):
+    assert_agree(name, make_case(5001, users=20, rounds=900, groups=4, scale=1.0), "recovered")
+
+
+def test_sclub_without_merges_only_splits():
+    events = assert_agree("sclub", case_for("tuned"), merges=False).events
+    assert events["split"] >= 5
+    assert not events["merge"]
+    with pytest.raises(locud.LocudError, match="merges must be True or False"):
+        locud.make_policy("sclub", np.eye(2), 2, merges="no")
+
+
 @pytest.mark.parametrize("seed", [5003, 5004])
 def test_sclub_merges_the_nearest_first(seed):
     case = make_case(seed, users=40, dim=2, rounds=700)

@@ -5,7 +5,7 @@ import pytest
 
 import locud
 from plain import rivals
-from plain.playing import assert_same_rounds, make_case, play_at_once
+from plain.playing import assert_same_rounds, make_case, play_at_once, step_through
 
 PLAIN = {"robust-ind": rivals.Robust, "hier-ts": rivals.Hierarchy}
 CONSTANTS = {
@@ -21,14 +21,6 @@ CONSTANTS = {
 }
 SMALL = locud.synthetic(users=150, items=200, dim=12, clusters=3, corrupted=30, seed=5000)
 SHORT = {"rounds": 30_000, "attack_rounds": 2000, "seed": 5000}
-
-
-def step_through(policy, case):
-    chosen = []
-    for user, slate, rewards in zip(*case.rounds, strict=True):
-        chosen.append(policy.select(user, slate))
-        policy.update(user, chosen[-1], rewards[list(slate).index(chosen[-1])])
-    return np.array(chosen)
 
 
 def assert_agree(name, case, **changes):
@@ -50,6 +42,13 @@ def test_round_by_round_through_changes_of_verdict(name, users, dim):
     events = assert_agree(name, make_case(5000 + dim, users, dim, rounds=800))
     assert events["dropped"]
     assert events["taken back"] or users == 1
+
+
+def test_robust_ind_believes_what_a_repeat_confirms():
+    case = make_case(5000, users=3, dim=2, rounds=600, items=12)
+    quirks = 3.0 * (np.arange(12) % 4 == 0)
+    quirky = case._replace(rewards=case.rewards + quirks[case.slates])
+    assert assert_agree("robust-ind", quirky, cutoff=1.5)["confirmed"]
 
 
 def with_rewards(change):

@@ -30,8 +30,34 @@ def test_only_the_papers_policies_run_under_every_protocol():
     protocols = {}
     for cell in synthetic_study().cells("main"):
         protocols.setdefault(cell.policy, set()).add(cell.protocol)
-    assert protocols["sclub"] == {"paper", "released", "tuned"}
+    assert protocols["sclub"] == {"paper", "released", "recovered", "tuned"}
     assert (protocols["oracle"], protocols["mixture"]) == ({"tuned"}, {"default"})
+
+
+def test_recovered_shares_the_runs_of_released_that_have_no_alpha1():
+    cells = synthetic_study().cells("main")
+    released = {cell.job.path for cell in cells if cell.protocol == "released"}
+    own = [one for one in cells if one.protocol == "recovered" and one.job.path not in released]
+    assert {cell.policy for cell in own} == {"rclub-wcu", "club", "sclub"}
+    assert all(cell.job.settings["constants"] == {"alpha1": 0.25} for cell in own)
+
+
+def test_a_study_without_recovered_has_its_sweeps_under_released():
+    assert checked("")["experiments"]["cluster-sweep"]["protocols"] == ["recovered", "tuned"]
+    older = checked("protocols: [released]")["experiments"]
+    assert older["cluster-sweep"]["protocols"] == ["released"]
+    assert older["recovered-attacks"]["protocols"] == []
+
+
+def test_a_search_with_a_fixed_lambda_starts_from_others_with_that_lambda():
+    searches = searches_for(synthetic_study(), ["conditions"], "rclub-wcu")
+    [search] = [one for one in searches if one.place["case"] == {"ridge": 1}]
+    assert [one.place["case"] for one in search.starts] == [{"ridge": 1}] * 3
+
+
+def test_real_preferences_need_real_ratings():
+    with pytest.raises(LocudError, match="preferences: ratings needs real ratings"):
+        checked("data: {synthetic: {preferences: ratings}}")
 
 
 def test_a_new_noise_level_is_tuned_anew_and_a_new_attack_is_not():

@@ -16,7 +16,8 @@ from locud.policies.mixture.history import Samples, make_sums, merged, settle
 from locud.policies.mixture.matrices import invert_all
 from locud.policies.mixture.noise import WIDE, learn_noisiness, learn_wild, on_levels, tameness
 from locud.policies.mixture.population import Population, fit_users, reward_size, score_and_fisher
-from locud.policies.mixture.rounds import left_out
+from locud.policies.mixture.rounds import left_out, predictions
+from locud.policies.mixture.trust import first_judge
 
 USERS, DIM, NOISE = 6, 11, 0.3
 
@@ -37,9 +38,7 @@ class Case:
         settle(self.sums, self.samples, np.ones(len(owners), bool))
         spread = rng.uniform(0.05, 0.2, DIM)
         centre, noisiness = rng.normal(size=DIM), rng.uniform(0.5, 2, USERS)
-        self.population = Population(
-            centre, np.eye(DIM), spread, noisiness, NOISE, np.zeros(len(self.features))
-        )
+        self.population = Population(centre, np.eye(DIM), spread, noisiness, NOISE)
         self.noises = NOISE * np.sqrt(noisiness)
         self.loners = fit_users(self.population, self.sums, np.empty((USERS, DIM, DIM)))
         self.centre = self.population.centre
@@ -118,7 +117,7 @@ def test_an_em_step_and_the_beliefs_that_follow(case):
     members = regress(sums, centre, sd, case.noises, np.empty((USERS, DIM, DIM)))
     advantage = log_evidence(sums, members, centre, case.noises)
     advantage -= log_evidence(sums, case.loners, centre, case.noises)
-    doubt, triangles = population.centre_covariance, np.empty((USERS, DIM * (DIM + 1) // 2))
+    doubt, triangles = population.centre_covariance, np.empty((USERS, DIM * (DIM + 1) // 2), "f4")
     before = np.random.default_rng(5001).dirichlet(np.ones(3), USERS)
     fit = em_step(likelihoods(members, advantage, within, doubt, triangles), before)
     pools = make_pools(case.features, USERS, 1.0, USERS)
@@ -140,15 +139,18 @@ def test_an_em_step_and_the_beliefs_that_follow(case):
             for mu, unsure in components
         ]
         chances = softmax(logs + np.log(before.sum(axis=0) + 0.5))
-        np.testing.assert_allclose(fit.membership[user], chances)
+        np.testing.assert_allclose(fit.membership[user], chances, rtol=1e-3)
         assert 0.001 < chances[0] < 0.999  # so that both kinds of component are mixed
 
         parts = [case.given(user, centre, doubt, alone)]
         parts += [case.given(user, mu, unsure, inside) for mu, unsure in components]
         mean = chances @ [part[0] for part in parts]
-        covariance = np.tensordot(chances, [c + np.outer(m - mean, m - mean) for m, c in parts], 1)
-        np.testing.assert_allclose(pools.theta[user, :DIM], mean)
-        np.testing.assert_allclose(unpacked(pools, user) * NOISE**2, covariance, atol=1e-12)
+        shares = chances[1:] / chances[1:].sum()
+        member = shares @ [part[0] for part in parts[1:]]
+        spreads = [parts[0][1], *(c + np.outer(m - member, m - member) for m, c in parts[1:])]
+        covariance = np.tensordot(chances, spreads, 1)
+        np.testing.assert_allclose(pools.theta[user, :DIM], mean, atol=1e-4)
+        np.testing.assert_allclose(unpacked(pools, user) * NOISE**2, covariance, atol=1e-5)
         variances = np.vecdot(case.features @ covariance, case.features) / NOISE**2
         assert (pools.ceilings[user] >= variances).all()
 
@@ -159,7 +161,8 @@ def test_errors_are_those_of_fits_that_leave_the_sample_out(case):
     stranger = samples.take([-1])._replace(rewards=np.ones(1), trusted=np.zeros(1, bool))
     samples = merged(samples, stranger)
     errors, variances = np.empty((2, len(samples.users)))
-    left_out(fits, case.population.noisiness, samples, errors, variances, np.full((40, 3), -1.0))
+    judge = first_judge(USERS)._replace(noisiness=case.population.noisiness)
+    left_out(case.sums.pairs, predictions(fits, samples), judge, samples, errors, variances)
     for at, user in enumerate(samples.users):
         others = (samples.users == user) & samples.trusted & (np.arange(len(errors)) != at)
         x, r = case.features[samples.items[others]], samples.rewards[others]

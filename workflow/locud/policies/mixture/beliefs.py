@@ -3,7 +3,7 @@
 import numpy as np
 
 from locud.kernels.ridge import CEILING_MARGIN, Pools
-from locud.policies.mixture.clusters import Clusters, single
+from locud.policies.mixture.clusters import Clusters, single, steadied
 from locud.policies.mixture.gaussian import Posterior
 from locud.policies.mixture.matrices import add_inverses
 from locud.policies.mixture.population import Population
@@ -73,5 +73,5 @@ def as_member(members: Posterior, fit: Clusters, users: np.ndarray) -> tuple[np.
     gaps, narrow = single(fit.centres - centre[:, None, :]), single(own)
     unsure = (single(weights)[:, :, None] * gaps).mT @ gaps
     unsure += np.tensordot(single(weights), single(fit.covariances), 1)
-    covariance = own + narrow @ unsure @ narrow
+    covariance = own + steadied(narrow @ unsure @ narrow)
     return members.sd[users] * (members.offset[users] + np.matvec(own, centre)), covariance

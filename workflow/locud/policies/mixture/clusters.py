@@ -84,15 +84,20 @@ def single(values: np.ndarray) -> np.ndarray:
     return values.astype(np.float32)
 
 
+def steadied(matrices: np.ndarray) -> np.ndarray:
+    """Raise the diagonals, in place, by what single precision may have lost."""
+    diagonals = np.einsum("kjj->kj", matrices)
+    diagonals += ROUNDING * diagonals.max(axis=1, keepdims=True)
+    return matrices
+
+
 def summed_information(data: Likelihoods, weights: np.ndarray) -> np.ndarray:
     """sum_i weight_ik (I - J_i), for each column k"""
     dim = data.members.offset.shape[1]
     rows, columns = np.triu_indices(dim)
     sums = np.empty((weights.shape[1], dim, dim))
     sums[:, rows, columns] = sums[:, columns, rows] = single(weights).T @ data.information
-    diagonals = np.einsum("kjj->kj", sums)
-    diagonals += ROUNDING * diagonals.max(axis=1, keepdims=True)  # They stay positive definite.
-    return sums
+    return steadied(sums)
 
 
 def traces(data: Likelihoods, matrices: np.ndarray) -> np.ndarray:
@@ -163,7 +168,7 @@ def pulls(data: Likelihoods, clusters: Clusters, labels: np.ndarray) -> np.ndarr
     chosen = labels[:, None] == np.arange(len(clusters.centres) + 1)
     for inside, information in zip(chosen.T, summed_information(data, 1.0 * chosen), strict=True):
         if inside.any():
-            steadied = information + (1e-3 * np.trace(information) / dim + 1e-12) * np.eye(dim)
-            root = np.linalg.cholesky(steadied / inside.sum())
+            definite = information + (1e-3 * np.trace(information) / dim + 1e-12) * np.eye(dim)
+            root = np.linalg.cholesky(definite / inside.sum())
             pull[inside] = np.linalg.solve(root, pull[inside].T).T
     return pull

@@ -36,8 +36,8 @@ from locud.policies.mixture.within import FIRST_WITHIN, learn_within
 from locud.policies.pooled import grouped
 
 FIRST_REFIT = 16
-LEAST_OPTIMISM, MOST_OPTIMISM = 0.6, 1.5
-SLOWNESS = 50  # A user's samples per dimension for which optimism grows by 1
+OPTIMISM, OPTIMISM_WITH_QUIRKS, MOST_OPTIMISM = 0.6, 1.5, 2.5
+SLOWNESS = 5  # A user's rounds per item for which optimism grows by 1
 
 
 class Mixture(Policy):
@@ -149,7 +149,7 @@ class Mixture(Policy):
         self._judge = self._judge._replace(
             noise=noise, noisiness=population.noisiness, quirks=float(population.quirks)
         )
-        beta = noise * optimism(population.quirks, self.rounds / sums.moment.size)
+        beta = noise * optimism(population.quirks, self.rounds / self.users / len(self.items))
         self._exploration = self._exploration._replace(beta=beta)
         set_posteriors(self._fits, population.centre, loners, noise)
         if warming_up:
@@ -176,9 +176,9 @@ class Mixture(Policy):
         return likelihoods(members, advantage, self._within, doubt, self._triangles)
 
 
-def optimism(quirks: float, samples: float) -> float:
-    """Posterior deviations added to an item's mean, given a user's `samples` per dimension.
+def optimism(quirks: float, rounds: float) -> float:
+    """Posterior deviations added to an item's mean, given a user's `rounds` per item.
 
-    Exploring gets cheap as those grow. A quirk can be learnt only by trying that very item.
+    Trying an item pays the more, the more often it comes again. A quirk can be learnt no other way.
     """
-    return MOST_OPTIMISM if quirks else min(LEAST_OPTIMISM + samples / SLOWNESS, MOST_OPTIMISM)
+    return min((OPTIMISM_WITH_QUIRKS if quirks else OPTIMISM) + rounds / SLOWNESS, MOST_OPTIMISM)

@@ -13,7 +13,9 @@ from locud.policies.mixture.history import Sums
 
 ALIKE = 0.25  # The scale of the prior on how far an axis's log spread is from the others'.
 STEEPEST_FALL = 0.25  # A variance keeps at least this share of its value in one step.
-LEAST_NOISE = 1e-3  # As a share of the rewards' root mean square; it keeps the sums well posed.
+# As a share of the rewards' root mean square. With less, rounding spoils a user's covariance where
+# the items leave a direction unexplored.
+LEAST_NOISE = 0.01
 
 
 @dataclass

@@ -61,12 +61,12 @@ def review(
     errors, variances = np.empty((2, len(own)))
     left_out(pairs, predictions(fits, samples), judge, samples, errors, variances)
     doubt = np.vecdot(features @ population.centre_covariance, features)
-    deviations = np.sqrt(
-        judge.noise**2 * (own * (1 + judge.quirks) + variances) + doubt[samples.items]
-    )
+    # Quirks that were found since the fits count at once, or their samples would all be dropped.
+    quirks = max(judge.quirks, population.quirks * (population.noise / judge.noise) ** 2)
+    deviations = np.sqrt(judge.noise**2 * (own * (1 + quirks) + variances) + doubt[samples.items])
     z, lies = errors / deviations, np.empty(len(own))
     suspect = z - shortfalls(samples, errors, fits.theta[:, 0], population, features) / deviations
-    z /= np.sqrt(1 + judge.quirks)  # Real quirks have tails, and a favourite's is large by choice.
+    z /= np.sqrt(1 + quirks)  # Real quirks have tails, and a favourite's is large by choice.
 
     smooth(judge.chain, edges, suspect, lies, judge.lying)
     levels = on_levels(samples.rewards)
