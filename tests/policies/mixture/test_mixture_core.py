@@ -11,12 +11,12 @@ from locud.kernels.ridge import make_pools
 from locud.policies.mixture.beliefs import set_beliefs, set_posteriors
 from locud.policies.mixture.chain import Chain, smooth
 from locud.policies.mixture.clusters import em_step, likelihoods
+from locud.policies.mixture.errors import left_out, predictions
 from locud.policies.mixture.gaussian import log_evidence, regress
 from locud.policies.mixture.history import Samples, make_sums, merged, settle
 from locud.policies.mixture.matrices import invert_all
 from locud.policies.mixture.noise import WIDE, learn_noisiness, learn_wild, on_levels, tameness
 from locud.policies.mixture.population import Population, fit_users, reward_size, score_and_fisher
-from locud.policies.mixture.rounds import left_out, predictions
 from locud.policies.mixture.trust import first_judge
 
 USERS, DIM, NOISE = 6, 11, 0.3

@@ -8,17 +8,11 @@ from locud.kernels.choice import Exploration, make_scratch
 from locud.kernels.ridge import make_pools
 from locud.policies.mixture.beliefs import set_posteriors
 from locud.policies.mixture.chain import Chain
+from locud.policies.mixture.errors import left_out, predictions
 from locud.policies.mixture.gaussian import log_evidence, regress
 from locud.policies.mixture.history import Samples, make_sums, settle, weigh
 from locud.policies.mixture.quirks import top_of_scale
-from locud.policies.mixture.rounds import (
-    Beliefs,
-    Judge,
-    choose_one,
-    learn_one,
-    left_out,
-    predictions,
-)
+from locud.policies.mixture.rounds import Beliefs, Judge, choose_one, learn_one
 from mixture_worlds import played, small
 
 DRAWS = np.random.default_rng(5000)

@@ -10,7 +10,8 @@ import numpy as np
 
 from locud.kernels.cache import kernel
 
-FEWEST_KEPT = 4096  # per user
+FEWEST_KEPT = 1024  # per user
+BYTES_PER_SAMPLE = 200  # With those that wait, and the arrays that a refit makes of them
 KEPT_IN_ALL = 2**21  # When users are few, each has more.
 COUNT, SUM = range(2)
 

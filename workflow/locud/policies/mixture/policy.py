@@ -15,6 +15,8 @@ from locud.policies.mixture.clusters import Likelihoods, fit_clusters, likelihoo
 from locud.policies.mixture.features import coordinates
 from locud.policies.mixture.gaussian import Posterior, log_evidence, regress
 from locud.policies.mixture.history import (
+    BYTES_PER_SAMPLE,
+    FEWEST_KEPT,
     Samples,
     kept,
     make_samples,
@@ -48,6 +50,7 @@ class Mixture(Policy):
         features = coordinates(self.items)
         users, dim = self.users, features.shape[1]
         each = 2 * pool_bytes(features) + 28 * dim**2 + 1000 * dim + 24 * len(features)
+        each += FEWEST_KEPT * BYTES_PER_SAMPLE
         require_memory(users * each, f"mixture with {users:,} users and {len(features):,} items")
 
         self.sums = make_sums(features, users)
@@ -98,12 +101,11 @@ class Mixture(Policy):
         start = 0
         while start < len(users):
             stop = min(len(users), start + len(self._fresh.users) - self._waiting)
-            part = [column[start:stop] for column in (users, slates, rewards, positions)]
-            state = self._beliefs, self._judge, self._exploration
-            play(*state, part[0], part[1], part[2], part[3], grouped(part[0]), scratch)
-            fresh, rows = self._fresh, slice(self._waiting, self._waiting + stop - start)
-            chosen = np.arange(start, stop), part[3]
-            fresh.users[rows], fresh.items[rows] = part[0], slates[chosen]
+            part, rows = slice(start, stop), slice(self._waiting, self._waiting + stop - start)
+            state, order = (self._beliefs, self._judge, self._exploration), grouped(users[part])
+            play(*state, users[part], slates[part], rewards[part], positions[part], order, scratch)
+            fresh, chosen = self._fresh, (np.arange(start, stop), positions[part])
+            fresh.users[rows], fresh.items[rows] = users[part], slates[chosen]
             fresh.rewards[rows] = rewards[chosen]
             self._advance(stop - start)
             start = stop

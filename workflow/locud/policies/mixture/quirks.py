@@ -15,9 +15,10 @@ import numpy as np
 
 from locud.kernels.cache import kernel
 from locud.kernels.ridge import Pools
+from locud.policies.mixture.errors import predictions
 from locud.policies.mixture.history import COUNT, SUM, Samples, Sums
 from locud.policies.mixture.population import LEAST_NOISE, STEEPEST_FALL, Population, reward_size
-from locud.policies.mixture.rounds import Judge, predictions
+from locud.policies.mixture.rounds import Judge
 
 SURE = 3.0  # Quirks are believed from this many standard errors on,
 LEAST_RATIO = 0.05  # and unless they are too small to pay for their time.

@@ -7,6 +7,7 @@ import numpy as np
 from locud.kernels.medians import MAD_TO_SD
 from locud.kernels.ridge import Pools
 from locud.policies.mixture.chain import Chain, smooth
+from locud.policies.mixture.errors import left_out, predictions
 from locud.policies.mixture.history import Samples, bounds
 from locud.policies.mixture.noise import (
     learn_noisiness,
@@ -15,7 +16,7 @@ from locud.policies.mixture.noise import (
     tameness,
 )
 from locud.policies.mixture.population import Population
-from locud.policies.mixture.rounds import Judge, left_out, predictions
+from locud.policies.mixture.rounds import Judge
 
 CHAIN = Chain()
 PATIENCE = 200  # From this many samples on, a user's lies are taken to be the minority.
