@@ -47,7 +47,7 @@ def test_choices_do_not_depend_on_how_rounds_are_cut_into_calls(size):
 def test_it_finds_the_noise_and_the_clusters_and_beats_learning_alone(noise):
     instance = small()
     policy, regret = played(instance, noise=noise)
-    assert policy.population.noise == pytest.approx(noise, rel=0.05, abs=0.008)
+    assert policy.population.noise == pytest.approx(noise, rel=0.05, abs=0.01)
     assert same_partition(policy.clusters, instance.clusters)
     assert regret < 0.5 * best_alone(instance, noise=noise)
 

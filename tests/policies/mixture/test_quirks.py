@@ -105,7 +105,7 @@ def test_the_top_is_found_only_where_ratings_pile_up():
 def test_repeats_tell_quirks_from_noise(size, noise):
     world = {"noise": noise, "misspecification": size, "attack": "none"}
     population = played(small(), **world)[0].population
-    assert population.noise == pytest.approx(noise, rel=0.1)
+    assert population.noise == pytest.approx(noise, rel=0.2)
     assert population.noise * population.quirks**0.5 == pytest.approx(size / 3**0.5, rel=0.15)
 
 

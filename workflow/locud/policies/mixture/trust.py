@@ -109,13 +109,13 @@ def misfits(z: np.ndarray, verdicts: np.ndarray, edges: np.ndarray) -> list[tupl
     """Where it is the fit that is wrong: the samples, and those of them that show the truth.
 
     Lies are taken to be the minority. So the fit is wrong for a user whose many samples are mostly
-    dropped, and the latest too. It is wrong for everyone if most of all samples are dropped, or if
-    the users' latest rewards are far too high: then it was made from lies.
+    dropped, and the latest too. It is wrong for everyone if that holds of all samples, or if the
+    users' latest rewards are far too high: then it was made from lies.
     """
     counts = np.diff(edges)
     each = LATEST // np.count_nonzero(counts) + 1
     latest = (edges[1:, None] - 1 - np.arange(each))[np.arange(each) < counts[:, None]]
-    if 2 * verdicts.sum() < len(verdicts):
+    if max(verdicts.mean(), verdicts[latest].mean()) < 1 / 2:
         return [(slice(None), ~verdicts)]
     if np.mean(z[latest].clip(-CHAIN.clip, CHAIN.clip)) > TOO_HIGH:
         return [(slice(None), latest)]
