@@ -204,7 +204,7 @@ def test_a_study_on_stars_alone_needs_no_features_and_no_instances(tmp_path):
     assert found["datasets"]["fingerprint"].tolist() == ["0123456789012345"]
     assert set(found["auc"]["seeds"]) == {2}
     assert "clusters" in sheets(found)
-    assert re.search("alpha1 = 1 by our choice.*feedback is stars", page(tmp_path), re.S)
+    assert re.search("feedback is stars.*alpha1 = 1 by our choice", page(tmp_path), re.S)
 
 
 def test_a_search_of_format_1_is_read(tmp_path):

@@ -4,8 +4,10 @@ import pandas as pd
 import pytest
 from test_claims import POOLED_LAST, REPORTED, detections, runs
 
-from locud.analysis.claims.judging import claim_table, ordering_table
+from locud.analysis.claims.judging import claim_table
+from locud.analysis.claims.picture import ordering_table
 from locud.analysis.folder import where
+from locud.analysis.measures.ranking import difference_table
 from locud.analysis.measures.search_error import error_table, errors_on
 
 PLACE = {"case": "", "protocol": "tuned", "attack": "flip"}
@@ -106,6 +108,27 @@ def test_a_count_is_judged_once():
 )
 def test_the_papers_order_asks_more_of_synthetic_data(regrets, kind, matches):
     played = runs(regrets, experiment="shared-alpha1").assign(**PLACE)
-    assert (
-        ordering_table(played, [SYNTHETIC | {"kind": kind}], REPORTED)["matches"].item() == matches
-    )
+    found = detections().assign(**PLACE, experiment="shared-alpha1")
+    [row] = ordering_table(played, found, [SYNTHETIC | {"kind": kind}], REPORTED).itertuples()
+    assert row.matches == matches
+    assert (row.occud_first, row.occud_last, row.gcud_last) == pytest.approx((0.599, 0.855, 0.502))
+
+
+@pytest.mark.parametrize(
+    ("protocol", "verdict"), [("recovered", "reproduced"), ("released", "uninformative")]
+)
+@pytest.mark.parametrize("claim", ["occud-beats-gcud", "auc-table-gcud"])
+def test_gcud_at_chance_reproduces_the_paper_only_under_recovered(claim, protocol, verdict):
+    place = PLACE | {"protocol": protocol, "experiment": "main"}
+    played, found = runs(clusters=1000).assign(**place), detections().assign(**place)
+    claims = claim_table(played, found, [SYNTHETIC], [protocol], REPORTED, NO_ERRORS)
+    [row] = where(claims, claim=claim, dataset="synthetic", variant="score").itertuples()
+    assert row.verdict == verdict
+    assert "GCUD is at chance by construction" in row.evidence
+
+
+def test_a_lead_within_the_searchs_error_is_not_marked_as_one():
+    played = pd.concat([runs({"club": 1050}), runs({"club": 1160}, experiment="second-search")])
+    played = pd.concat(played.assign(**PLACE | {"protocol": one}) for one in ("paper", "tuned"))
+    rows = where(difference_table(played, error_table(played, [])), policy="club")
+    assert rows["outcome"].tolist() == ["behind", "inconclusive"]

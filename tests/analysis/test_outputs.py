@@ -103,7 +103,7 @@ def test_every_output_says_what_qualifies_it(study, drawn):
     folder, found = study
     assert {scale for table in found.values() for scale in table["scale"]} == {"reduced"}
     twins = [*folder.glob("tables/*.md"), *folder.glob("tables/*.tex")]
-    assert len(twins) == 8
+    assert len(twins) == 10
     for text in [page(folder), *(path.read_text(encoding="utf-8") for path in twins)]:
         for words in ("reduced in scale", "yelp is missing", "raw/yelp", "487,650 of ml-1m"):
             assert words in text
@@ -145,7 +145,7 @@ def test_the_report_is_self_contained_and_escapes_text(study, drawn):
     assert re.findall(r'src="([^,]*)', text) == ["data:image/png;base64"]
     assert set(re.findall(r'href="#?([^"]*)', text)) <= set(re.findall(r'id="([^"]*)', text))
     assert "&lt;b&gt;who" in text and "0123456789012345" in text
-    assert text.index('id="ranking"') < text.index('class="grid"')  # It has an own policy.
+    assert text.index('id="ranking"') < text.index('id="answers"')  # It has an own policy.
     assert text.index('class="grid"') < text.index('id="claims"') < text.index('id="inputs"')
     assert "limit of their search range" in text
 

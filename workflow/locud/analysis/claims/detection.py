@@ -14,6 +14,7 @@ from locud.analysis.claims.verdicts import (
     Part,
     all_of,
     findings,
+    followed_by,
     prefaced,
 )
 from locud.analysis.folder import where
@@ -69,19 +70,18 @@ def fixed_by(given: Evidence, detector: str, kind: str) -> str:
     return BY_CONSTRUCTION[detector] if is_fixed and given.method_ends_alone() else ""
 
 
-def explained(part: Part, given: Evidence) -> Part:
-    """`recovered` asks only whether the paper's result can be had. GCUD's at chance can be."""
-    if part.fixed_by == BY_CONSTRUCTION["gcud"] and (given.runs["protocol"] == "recovered").all():
-        return part._replace(fixed_by="", reason=part.fixed_by)
-    return part
+def spoils_or_explains(given: Evidence, reason: str) -> tuple[str, str]:
+    """`recovered` asks only whether the paper's result can be had, be it by construction."""
+    is_likeness = (given.runs["protocol"] == "recovered").all()
+    return ("", reason) if is_likeness and reason == BY_CONSTRUCTION["gcud"] else (reason, "")
 
 
-def excess(higher: pd.Series, lower: pd.Series, measure: str, reason: str) -> Part:
+def exceeds(higher: pd.Series, lower: pd.Series, measure: str, reason: str) -> Finding:
     if not reason and min(higher.mean(), lower.mean()) >= CEILING:
         reason = AT_CEILING
     if not reason and max(higher.mean(), lower.mean()) < 0.5 - MARGIN:
         reason = BELOW_CHANCE
-    return Part(Comparison(higher - lower, limits=(-1, 1)), measure, "+.3f", reason)
+    return all_of([Part(Comparison(higher - lower, limits=(-1, 1)), measure, "+.3f", reason)])
 
 
 def occud_beats_gcud(given: Evidence, kind: str) -> Finding:
@@ -90,8 +90,8 @@ def occud_beats_gcud(given: Evidence, kind: str) -> Finding:
         return problem
     ours, theirs = occud.iloc[:, -1], gcud.iloc[:, -1]
     reason = fixed_by(given, "occud", kind) or fixed_by(given, "gcud", kind)
-    part = excess(ours, theirs, f"OCCUD's final {kind} AUC less GCUD's", reason)
-    found = all_of([explained(part, given)])
+    reason, why = spoils_or_explains(given, reason)
+    found = followed_by(exceeds(ours, theirs, f"OCCUD's final {kind} AUC less GCUD's", reason), why)
     return prefaced(f"OCCUD ends at {ours.mean():.3f} and GCUD at {theirs.mean():.3f}.", found)
 
 
@@ -105,7 +105,7 @@ def auc_rises(given: Evidence, kind: str) -> Finding:
     # The paper's first is at T / 5; how many more are taken for the curves must not matter.
     first = table_rounds(last)[0] if table_rounds(last)[0] in occud else occud.columns[0]
     measure = f"the rise in OCCUD's {kind} AUC"
-    found = all_of([excess(occud[last], occud[first], measure, fixed_by(given, "occud", kind))])
+    found = exceeds(occud[last], occud[first], measure, fixed_by(given, "occud", kind))
     ends = [f"{occud[now].mean():.3f} at round {now:,}" for now in (first, last)]
     return prefaced(f"From {ends[0]} to {ends[1]}.", found)
 
@@ -119,15 +119,15 @@ def auc_table(detector: str, given: Evidence, kind: str) -> Finding:
     reported = given.paper.auc(given.dataset, detector, ours.columns[-1])
     if not set(reported) <= set(ours.columns):
         return Finding(NOT_RUN, "Table 1 needs a number of checkpoints that 5 divides.")
-    parts, reason = [], fixed_by(given, detector, kind)
+    parts, (reason, why) = [], spoils_or_explains(given, fixed_by(given, detector, kind))
     is_throughout = (detector, kind) == ("occud", "flag") and bool(empty_flags(given))
     for now, value in reported.items():
         miss = Comparison(ours[now] - value, AUC_TOLERANCE, AUC_TOLERANCE, (-value, 1 - value))
         measure = f"{label(detector)}'s AUC at round {now:,} less the reported one"
         # Being alone is about the end. An earlier checkpoint shares it if it is at chance.
         is_fixed = is_throughout or now == ours.columns[-1] or abs(ours[now].mean() - 0.5) < MARGIN
-        parts.append(explained(Part(miss, measure, "+.3f", reason if is_fixed else ""), given))
-    return against_table(findings(parts), may_be_better=detector == "occud")
+        parts.append(Part(miss, measure, "+.3f", reason if is_fixed else ""))
+    return followed_by(against_table(findings(parts), may_be_better=detector == "occud"), why)
 
 
 def against_table(misses: list[Finding], may_be_better: bool) -> Finding:

@@ -10,6 +10,7 @@ from locud.analysis.claims.verdicts import (
     Finding,
     Part,
     all_of,
+    followed_by,
     prefaced,
     stated,
 )
@@ -43,7 +44,7 @@ def lowest_regret(given: Evidence) -> Finding:
     regrets = final_regrets(given.runs, given.dataset)
     found = all_of([beats(regrets, METHOD, baseline, given.search_error) for baseline in BASELINES])
     if found.verdict == REPRODUCED and given.method_ends_alone():
-        return found._replace(evidence=f"{found.evidence} {NOT_BY_CLUSTERS}")
+        return followed_by(found, NOT_BY_CLUSTERS)
     return found
 
 

@@ -76,7 +76,6 @@ class Part(NamedTuple):
     style: str
     fixed_by: str = ""  # Why the runs could not have shown it, if they could not.
     search_error: float = 0.0  # How far another search may move the difference.
-    reason: str = ""  # Why it came out so, where that does not spoil the test.
 
 
 def findings(parts: Sequence[Part]) -> list[Finding]:
@@ -105,7 +104,6 @@ def findings(parts: Sequence[Part]) -> list[Finding]:
             side, error = UNCLEAR, format(part.search_error, part.style.lstrip("+"))
             evidence = stated(part.measure, effect, part.style)
             evidence += f" The search's own error, {error}, could turn that."
-        evidence = f"{evidence} {part.reason}".rstrip()
         found.append(Finding(OF_SIDE[side], evidence, part.measure, effect, p_value))
     return found
 
@@ -131,6 +129,10 @@ def all_of(parts: Sequence[Part], noun: str = "comparisons") -> Finding:
     return weakest._replace(
         evidence=f"Of {len(found)} {noun}: {tally}. Weakest: {weakest.evidence}"
     )
+
+
+def followed_by(found: Finding, reason: str) -> Finding:
+    return found._replace(evidence=f"{found.evidence} {reason}".rstrip())
 
 
 def prefaced(preface: str, found: Finding) -> Finding:
