@@ -34,7 +34,7 @@ WITHOUT = {
     "the majority rule": (trust, "misfits", lambda *_: []),
     "the pull to the population": (trust, "shortfalls", lambda *_: 0.0),
     "the floor for a continuum": (within, "ambiguity", lambda _: 0.0),
-    "growing optimism": (policy, "MOST_OPTIMISM", policy.OPTIMISM),
+    "growing optimism": (policy, "MOST_OPTIMISM", policy.LEAST_OPTIMISM),
     "doubt about the centre": (beliefs, "as_loner", lambda _, loners, who: loners.covariance[who]),
     "ties between spreads": (population, "ties_between_axes", lambda logs: np.diag(0 * logs)),
 }

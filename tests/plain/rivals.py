@@ -63,18 +63,19 @@ class Robust(Rival):
         return (reward - x @ theta) / np.sqrt(1 + x @ inverse @ x)
 
     def update(self, user, item, reward):
-        x = self.items[item]
+        x, theta = self.items[item], self.estimate(user)
         self.note(user, x, reward, abs(self.residual(user, x, reward)) <= self.tolerance[user])
         self.item, own = np.append(self.item, item), np.flatnonzero(self.user == user)
-        self.kept[-1] |= self.is_confirmed(user, own[-1], own[-256:])
+        self.kept[-1] |= self.is_confirmed(user, own[-1], own[-256:], theta)
         if len(own) == self.next_review[user]:
             self.next_review[user] += min(len(own) // 4, 256)
             self.review(user, own[-256:])
 
-    def is_confirmed(self, user, sample, window):
+    def is_confirmed(self, user, sample, window, theta):
         others = window[(self.item[window] == self.item[sample]) & (window != sample)]
         gaps = np.abs(self.r[others] - self.r[sample]) / np.sqrt(2)
-        return len(others) > 0 and gaps[-1] <= self.tolerance[user]
+        needed = 1 if self.r[sample] * self.x[sample] @ theta > 0 else 3
+        return len(others) >= needed and gaps[-needed:].max() <= self.tolerance[user]
 
     def review(self, user, window):
         residuals = np.array([self.residual(user, self.x[s], self.r[s], s) for s in window])
@@ -82,7 +83,8 @@ class Robust(Rival):
         spread = 1.4826 * np.quantile(apart, 0.5, method="higher")
         blind = only_clicks(self.r[window]) or spread == 0
         self.tolerance[user] = np.inf if blind else self.cutoff * spread
-        confirmed = np.array([self.is_confirmed(user, s, window) for s in window])
+        theta = self.estimate(user)
+        confirmed = np.array([self.is_confirmed(user, s, window, theta) for s in window])
         self.events["confirmed"] += (confirmed & (apart > self.tolerance[user])).sum()
         self.rule(window, (apart <= self.tolerance[user]) | confirmed)
 

@@ -27,6 +27,7 @@ from locud.policies.mixture.history import (
     weigh,
 )
 from locud.policies.mixture.population import (
+    Population,
     first_guess,
     fit_users,
     learn_variances,
@@ -38,7 +39,7 @@ from locud.policies.mixture.within import FIRST_WITHIN, learn_within
 from locud.policies.pooled import grouped
 
 FIRST_REFIT = 16
-OPTIMISM, OPTIMISM_WITH_QUIRKS, MOST_OPTIMISM = 0.6, 1.5, 2.5
+LEAST_OPTIMISM, MOST_OPTIMISM = 0.5, 2.5
 SLOWNESS = 5  # A user's rounds per item for which optimism grows by 1
 
 
@@ -151,7 +152,7 @@ class Mixture(Policy):
         self._judge = self._judge._replace(
             noise=noise, noisiness=population.noisiness, quirks=float(population.quirks)
         )
-        beta = noise * optimism(population.quirks, self.rounds / self.users / len(self.items))
+        beta = noise * optimism(population, self.rounds / self.users, len(self.items))
         self._exploration = self._exploration._replace(beta=beta)
         set_posteriors(self._fits, population.centre, loners, noise)
         if warming_up:
@@ -178,9 +179,13 @@ class Mixture(Policy):
         return likelihoods(members, advantage, self._within, doubt, self._triangles)
 
 
-def optimism(quirks: float, rounds: float) -> float:
-    """Posterior deviations added to an item's mean, given a user's `rounds` per item.
+def optimism(population: Population, rounds: float, items: int) -> float:
+    """Posterior deviations added to an item's mean, after so many `rounds` of the mean user.
 
-    Trying an item pays the more, the more often it comes again. A quirk can be learnt no other way.
+    It grows by the share of a slope's variance that those reveal, and by all of it where there are
+    quirks, which only trying can reveal. Where items are few and come again, it grows further.
     """
-    return min((OPTIMISM_WITH_QUIRKS if quirks else OPTIMISM) + rounds / SLOWNESS, MOST_OPTIMISM)
+    slopes = population.spread[1:]
+    signal = rounds * slopes.mean() / len(slopes)
+    share = 1 if population.quirks else signal / (signal + population.noise**2)
+    return min(LEAST_OPTIMISM + max(float(share), rounds / items / SLOWNESS), MOST_OPTIMISM)

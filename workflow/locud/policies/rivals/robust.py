@@ -31,6 +31,7 @@ from locud.policies.pooled import Batch, RidgePolicy, look_ahead
 
 WINDOW = 256  # A user's latest samples, which can be judged again. Older verdicts stand.
 FIRST_REVIEW = 8
+WITNESSES = 3  # For a reward with the wrong sign. Fewer would let a repeated lie confirm itself.
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Robust(RidgePolicy):
             seen=np.zeros(users, np.int64),
             next_review=np.full(users, FIRST_REVIEW),
             tolerance=np.full(users, np.inf),
-            scratch=np.zeros((2, WINDOW)),
+            scratch=np.zeros((3, WINDOW)),
         )
 
     def _loop(self) -> tuple[Any, ...]:
@@ -97,11 +98,12 @@ def play(
 @inlined
 def learn(pools: Pools, state: State, user: int, item: int, reward: float) -> None:
     variance = examine(pools, user, item)
-    error = reward - dot(pools.items[item], pools.theta[user])
+    mean = dot(pools.items[item], pools.theta[user])
     at, tolerance = state.seen[user] % WINDOW, state.tolerance[user]
     state.items[user, at], state.rewards[user, at] = item, reward
     state.seen[user] += 1
-    kept = abs(error) / math.sqrt(1 + variance) <= tolerance or is_confirmed(state, user, at)
+    is_near = abs(reward - mean) / math.sqrt(1 + variance) <= tolerance
+    kept = is_near or is_confirmed(state, user, at, mean)
     state.kept[user, at] = kept
     if kept:
         absorb(pools, user, item, variance, 1.0, reward)
@@ -111,14 +113,17 @@ def learn(pools: Pools, state: State, user: int, item: int, reward: float) -> No
 
 
 @inner
-def is_confirmed(state: State, user: int, at: int) -> bool:
-    """Whether the user's latest other reward for this item agrees: then it is the fit that errs."""
-    items, rewards, seen = state.items[user], state.rewards[user], state.seen[user]
+def is_confirmed(state: State, user: int, at: int, mean: float) -> bool:
+    """Whether the user's latest other rewards for this item agree: then it is the fit that errs."""
+    items, rewards, seen, agreeing = state.items[user], state.rewards[user], state.seen[user], 0
+    needed = 1 if rewards[at] * mean > 0 else WITNESSES
     for age in range(1, min(seen, WINDOW) + 1):
         other = (seen - age) % WINDOW
-        if other != at and items[other] == items[at]:
-            return abs(rewards[other] - rewards[at]) / math.sqrt(2) <= state.tolerance[user]
-    return False
+        if other != at and items[other] == items[at] and agreeing < needed:
+            if abs(rewards[other] - rewards[at]) / math.sqrt(2) > state.tolerance[user]:
+                return False
+            agreeing += 1
+    return agreeing == needed
 
 
 @inner
@@ -129,11 +134,12 @@ def review(pools: Pools, state: State, user: int) -> None:
     """
     count = min(state.seen[user], WINDOW)
     items, rewards, kept = state.items[user], state.rewards[user], state.kept[user]
-    residuals, only_clicks = state.scratch[0, :count], True
+    residuals, means, only_clicks = state.scratch[0, :count], state.scratch[2], True
     for at in range(count):
         x = pools.items[items[at]]
         variance = quadratic_form(pools.inverse[user], x, pools.rows)
-        error = rewards[at] - dot(x, pools.theta[user])
+        means[at] = dot(x, pools.theta[user])
+        error = rewards[at] - means[at]
         residuals[at] = error / math.sqrt(1 - variance if kept[at] else 1 + variance)
         only_clicks &= (rewards[at] == 0) | (rewards[at] == 1)
     centre, spread = centre_and_spread(residuals, state.scratch[1])
@@ -143,7 +149,8 @@ def review(pools: Pools, state: State, user: int) -> None:
 
     growth = 1.0  # Without a sample, no item's q is more than 1 / (1 - its q) times as large.
     for at in range(count):
-        if kept[at] != (abs(residuals[at] - centre) <= tolerance or is_confirmed(state, user, at)):
+        is_near = abs(residuals[at] - centre) <= tolerance
+        if kept[at] != (is_near or is_confirmed(state, user, at, means[at])):
             weight, variance = -1.0 if kept[at] else 1.0, examine(pools, user, items[at])
             absorb(pools, user, items[at], variance, weight, weight * rewards[at])
             if kept[at]:
