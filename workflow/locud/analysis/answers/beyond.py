@@ -31,7 +31,10 @@ def real_preferences(tables: Tables) -> Iterator[str]:
     leads = 1 - regrets[TABLE] / regrets[list(PAPER_POLICIES)].min(axis=1)
     better = "better" if (leads > 0).all() else "no better"
     yield f"A plain table does {better} than the paper's policies."
-    yield f"Here a user's expected reward is the rating that the user gave {on(regrets.index)}."
+    yield (
+        "The paper simulates its rewards from linear preferences. Here a user's expected reward is "
+        f"the rating that the user really gave {on(regrets.index)}."
+    )
     yield (
         f"`{TABLE}` ignores the item vectors, and keeps each user's mean reward per item. It has "
         f"{less_or_more(leads)} regret than the best of the paper's seven policies."
@@ -61,7 +64,7 @@ def extension(tables: Tables) -> Iterator[str]:
         rows = found[words]
         yield (
             f"It has {less_or_more(1 - rows['ratio'])} regret {words}, with "
-            f"{users(tables, rows)} users, against {rivals(rows)}."
+            f"{users(tables, rows)} users; the best rival there is {rivals(rows)}."
         )
     others = {words: rows for words, rows in found.items() if words not in gains}
     small = [words for words, rows in others.items() if rows["ratio"].min() > CLEAR_GAIN]
@@ -70,7 +73,7 @@ def extension(tables: Tables) -> Iterator[str]:
     if small:
         rows = pd.concat([others[words] for words in small])
         yield (
-            f"It gains little or nothing {listed(small)}. There it has "
+            f"It gains little or nothing {', or '.join(small)}. There it has "
             f"{less_or_more(1 - rows['ratio'])} regret, with {users(tables, rows)} users."
         )
 

@@ -9,6 +9,7 @@ from locud.analysis.answers.words import (
     judged,
     less_or_more,
     main_detection,
+    named,
     on,
     spanned,
 )
@@ -17,6 +18,7 @@ from locud.analysis.folder import Tables, of_main, where
 from locud.analysis.terms import METHOD, label
 
 FOUND = 0.8  # An adjusted Rand index from which the clusters count as found
+SAME_SEARCH = "Here every policy gets the same search for its constants of least regret."
 RESTRICTIONS = {
     "merges=False": "if SCLUB never merges clusters, as in the authors' code",
     "ridge=1": "if every policy has the usual lambda = 1",
@@ -30,8 +32,9 @@ def reproduced(tables: Tables) -> Iterator[str]:
     holds = [verdict == REPRODUCED for verdict in [*leads["verdict"], *beats["verdict"]]]
     yield "Yes, in the main." if all(holds) else "In part." if any(holds) else "Not in this study."
     yield (
-        "We took the constants in the authors' code, and lowered one, the threshold alpha1, to "
-        "0.25. We chose that value for its likeness to the paper, and call this set *recovered*."
+        "The paper prints no constants, so we took those in the authors' code, and lowered the "
+        "edge-deletion constant alpha1 from 1 to 0.25. We chose 0.25 because its results look most "
+        "like the paper's, and we call these the *recovered* constants."
     )
     for is_lowest, rows in leads.groupby(leads["verdict"] == REPRODUCED, sort=False):
         yield (
@@ -49,7 +52,8 @@ def reproduced(tables: Tables) -> Iterator[str]:
     verdicts = [set(judged(tables, claim, "recovered")["verdict"]) for claim in MAIN_CLAIMS]
     if failing := sum(CONTRADICTED in some for some in verdicts):
         count = sum(map(bool, verdicts))
-        yield f"Of its {count} main claims, {failing} fail{'s' * (failing == 1)} even so."
+        fail = "fails" if failing == 1 else "fail"
+        yield f"Of the paper's {count} main claims, {failing} {fail} even with these constants."
 
 
 def why(tables: Tables) -> Iterator[str]:
@@ -103,23 +107,25 @@ def tuned_alike(tables: Tables) -> Iterator[str]:
     is_best = leads["verdict"] == REPRODUCED
     if is_best.any():
         yield f"RCLUB-WCU is still the best {on(leads['dataset'][is_best])}."
-        yield f"It has {less_or_more(leads['lead'][is_best])} regret than the best baseline."
+        yield SAME_SEARCH
+        yield f"RCLUB-WCU has {less_or_more(leads['lead'][is_best])} regret than the best baseline."
     else:
         yield "RCLUB-WCU is not shown to be the best on any data set."
+        yield SAME_SEARCH
     for row in where(leads, verdict=CONTRADICTED).itertuples():
         rows = where(tables["differences"], protocol="tuned", dataset=row.dataset)
         yield (
-            f"It beats {len(where(rows, outcome='behind'))} of the {len(rows)} baselines "
+            f"RCLUB-WCU beats {len(where(rows, outcome='behind'))} of the {len(rows)} baselines "
             f"{on([row.dataset])}, but has {-row.lead:.0%} more regret than {label(row.policy)}."
         )
         yield from restricted(tables, row.dataset)
     if len(close := leads[~leads["verdict"].isin([REPRODUCED, CONTRADICTED])]):
         yield (
-            f"It has {less_or_more(close['lead'])} regret than the best baseline "
-            f"{on(close['dataset'])}, which is too close to call."
+            f"On {named(close['dataset'])}, RCLUB-WCU has {less_or_more(close['lead'])} regret "
+            "than the best baseline, which is too close to call."
         )
     if len(aucs := final_aucs(main_detection(tables, "tuned"), "occud")):
-        yield f"OCCUD's AUC is {spanned(aucs, '.2f')}, where 0.5 is chance."
+        yield f"OCCUD's AUC is then {spanned(aucs, '.2f')}, where 0.5 is chance."
 
 
 def restricted(tables: Tables, dataset: str) -> Iterator[str]:
@@ -127,7 +133,7 @@ def restricted(tables: Tables, dataset: str) -> Iterator[str]:
     for case, words in RESTRICTIONS.items():
         for row in where(rows, case=case).nsmallest(1, "lead").itertuples():
             standing = {
-                "behind": f"It is the best there, by {row.lead:.0%},",
+                "behind": f"It leads all six there by {row.lead:.0%} or more",
                 "ahead": f"It still has {-row.lead:.0%} more regret than {label(row.rival)}",
             }
             close = f"It is within {abs(row.lead):.0%} of the best baseline there"
