@@ -38,7 +38,7 @@ class Case:
         settle(self.sums, self.samples, np.ones(len(owners), bool))
         spread = rng.uniform(0.05, 0.2, DIM)
         centre, noisiness = rng.normal(size=DIM), rng.uniform(0.5, 2, USERS)
-        self.population = Population(centre, np.eye(DIM), spread, noisiness, NOISE)
+        self.population = Population(centre, np.eye(DIM), spread, noisiness, NOISE, np.zeros(40))
         self.noises = NOISE * np.sqrt(noisiness)
         self.loners = fit_users(self.population, self.sums, np.empty((USERS, DIM, DIM)))
         self.centre = self.population.centre

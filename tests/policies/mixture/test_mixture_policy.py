@@ -7,6 +7,7 @@ from locud.detectors.residual import residual
 from locud.errors import LocudError
 from locud.policies.factory import make_policy
 from locud.policies.mixture import history
+from locud.policies.mixture.features import coordinates
 from locud.policies.mixture.policy import Mixture
 from locud.world.attacks import World
 from locud.world.instance import Instance
@@ -108,6 +109,19 @@ def test_it_comes_to_believe_an_unusual_user():
 def test_it_beats_learning_alone_in_other_worlds(world):
     instance = small()
     assert played(instance, **world)[1] < best_alone(instance, **world)
+
+
+def test_items_whose_ratings_vary_little_do_not_hide_that_tastes_differ():
+    random, users, rounds = np.random.default_rng(5000), 1000, 8000
+    items = random.standard_normal((200, 4))
+    x = coordinates(items)[:, 1:]
+    tastes = 0.08 * random.standard_normal((users, 4))
+    noises = 0.25 / (1 + (x**2).sum(axis=1))
+    who, what = random.integers(users, size=rounds), random.integers(len(items), size=rounds)
+    rewards = np.vecdot(tastes[who], x[what]) + noises[what] * random.standard_normal(rounds)
+    policy = Mixture(items, users)
+    policy.play_rounds(who, what[:, None], np.round(8 * rewards[:, None]) / 8)
+    assert policy.population.spread[1:].mean() == pytest.approx(0.08**2, rel=0.3)
 
 
 def test_a_rare_click_is_no_outlier():

@@ -50,3 +50,10 @@ def learn_noisiness(owners: np.ndarray, errors: np.ndarray, users: int) -> np.nd
     within = max((squares @ squares - sums @ means) / (total - present), mean**2)
     between = max(counts @ (means - mean) ** 2 - present * within, 0) / total
     return (within + between * sums / mean) / (within + between * counts)
+
+
+def learn_excess(
+    items: np.ndarray, z: np.ndarray, deviations: np.ndarray, count: int
+) -> np.ndarray:
+    """Per item, twice the slope of the log likelihood in a variance added to that item's noise."""
+    return np.bincount(items, (z * z - z @ z / max(len(z), 1)) / deviations**2, count)

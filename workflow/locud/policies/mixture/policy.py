@@ -28,6 +28,7 @@ from locud.policies.mixture.history import (
 )
 from locud.policies.mixture.population import (
     Population,
+    false_scatter,
     first_guess,
     fit_users,
     learn_variances,
@@ -136,7 +137,9 @@ class Mixture(Policy):
             self.population = first_guess(self.sums)
         else:
             sums, population, had_quirks = self.sums, self.population, self._judge.quirks
-            verdicts, self._judge = review(samples, sums.pairs, self._fits, self._judge, population)
+            verdicts, self._judge, population.excess = review(
+                samples, sums.pairs, self._fits, self._judge, population
+            )
             settle(sums, samples, verdicts)
             population.noisiness = self._judge.noisiness
             if population.quirks or had_quirks:
@@ -163,7 +166,8 @@ class Mixture(Policy):
             set_beliefs(self._pools, population, loners, (data.members, fit))
             well_known = self.rounds > 4 * sums.moment.size
             self._membership = fit.membership
-            self._within = learn_within(data, fit, well_known)
+            uneven = false_scatter(population, sums, data.members)
+            self._within = learn_within(data, fit, uneven, well_known)
         learn_variances(population, sums, loners)
         if not warming_up:
             learn_quirks(population, sums, self._judged, self._pools, self._judge)

@@ -25,6 +25,7 @@ class Population:
     spread: np.ndarray  # a variance per axis
     noisiness: np.ndarray  # per user, the noise's variance over sigma^2
     noise: float  # sigma
+    excess: np.ndarray  # per item, how far its residuals are larger than the noise explains
     quirks: float = 0.0  # their variance over the noise's
 
     @property
@@ -49,7 +50,8 @@ def first_guess(sums: Sums) -> Population:
     mean = sums.moment[:, 0].sum() / max(sums.samples.sum(), 1)
     half = max((size**2 - mean**2) / 2, (size / 20) ** 2)
     spread = np.full(dim, half)
-    return Population(np.zeros(dim), np.diag(spread), spread, np.ones(users), np.sqrt(half))
+    noises = np.ones(users), np.sqrt(half), np.zeros(len(sums.features))
+    return Population(np.zeros(dim), np.diag(spread), spread, *noises)
 
 
 def fit_users(population: Population, sums: Sums, out: np.ndarray) -> Posterior:
@@ -69,6 +71,7 @@ def learn_variances(population: Population, sums: Sums, users: Posterior) -> Non
     shares = np.maximum(1 - np.einsum("ijj->ij", users.covariance), 0)
     score, fisher = score_and_fisher(population, sums, users, shares)
     dim, logs = len(population.spread), np.log(population.spread)
+    score[1:dim] -= np.diag(false_scatter(population, sums, users))[1:] / 2
     tie = ties_between_axes(logs[1:])
     score[1:dim] -= tie @ logs[1:]
     fisher[1:dim, 1:dim] += tie
@@ -106,6 +109,16 @@ def score_and_fisher(
     errors = squared_errors(sums, population.centre + users.sd * users.offset)
     observed = np.append((users.offset**2).sum(axis=0), errors @ population.noises**-2)
     return (observed - np.maximum(expected, 0)) / 2, fisher / 2
+
+
+def false_scatter(population: Population, sums: Sums, users: Posterior) -> np.ndarray:
+    """What uneven noise adds to the sum of offset offset', where only tastes should count.
+
+    The best items get the least varied ratings. That would pass for users who hardly differ, and a
+    policy that believes so offers nothing else.
+    """
+    leverages = (sums.features * users.sd[0]) @ users.covariance.mean(axis=0)
+    return (leverages.T * population.excess) @ leverages
 
 
 def ties_between_axes(logs: np.ndarray) -> np.ndarray:

@@ -39,7 +39,9 @@ def learn_quirks(
     # Without repeats the equations are singular, and this leaves the standard error large.
     inverse = np.linalg.inv(fisher + 1e-9 * np.diag(np.diag(fisher) + 1e-30))
     quirk, noise = inverse @ observed  # Both are over the judge's sigma^2.
-    is_real = quirk > max(SURE * math.sqrt(inverse[0, 0]), LEAST_RATIO * noise)
+    # Until a user has d samples, the regression's own errors can pass for small quirks.
+    least = LEAST_RATIO if sums.samples.sum() > sums.moment.size else 1
+    is_real = quirk > max(SURE * math.sqrt(inverse[0, 0]), least * noise)
     if is_real or judge.quirks:
         fallen = judge.noise * math.sqrt(max(noise, STEEPEST_FALL))
         population.noise = max(fallen, LEAST_NOISE * reward_size(sums))

@@ -10,6 +10,7 @@ from locud.policies.mixture.chain import Chain, smooth
 from locud.policies.mixture.errors import left_out, predictions
 from locud.policies.mixture.history import Samples, bounds
 from locud.policies.mixture.noise import (
+    learn_excess,
     learn_noisiness,
     learn_wild,
     on_levels,
@@ -52,8 +53,8 @@ def review(
     fits: Pools,
     judge: Judge,
     population: Population,
-) -> tuple[np.ndarray, Judge]:
-    """A verdict on each of the merged samples, and the judge of those to come.
+) -> tuple[np.ndarray, Judge, np.ndarray]:
+    """A verdict on each of the merged samples, the judge of those to come, and each item's excess.
 
     `fits` were made from the trusted samples, with the noise of `judge`.
     """
@@ -80,8 +81,11 @@ def review(
         smooth(judge.chain, edges, suspect, lies, judge.lying)
         verdicts = (1 - lies) * tameness(z, wild) > 0.5
 
+    # Only on levels: elsewhere the noise is even, and the size of a residual says much of tastes.
+    counted = verdicts & (levels and not quirks)
+    excess = learn_excess(samples.items[counted], z[counted], deviations[counted], len(features))
     noisiness = learn_noisiness(samples.users[verdicts], (z * np.sqrt(own))[verdicts], users)
-    return verdicts, judge._replace(wild=wild, noisiness=noisiness)
+    return verdicts, judge._replace(wild=wild, noisiness=noisiness), excess
 
 
 def shortfalls(

@@ -15,7 +15,9 @@ FIRST_WITHIN = 0.25
 WIDEST_WITHIN = 0.5  # Beyond it users are better treated as loners.
 
 
-def learn_within(data: Likelihoods, clusters: Clusters, well_known: bool) -> float:
+def learn_within(
+    data: Likelihoods, clusters: Clusters, false_scatter: np.ndarray, well_known: bool
+) -> float:
     """One step of weighted Fisher scoring for the share of the spread that is within clusters.
 
     Chosen items are alike, so one direction is seen far better than the rest, and it says least
@@ -31,6 +33,7 @@ def learn_within(data: Likelihoods, clusters: Clusters, well_known: bool) -> flo
     moved += single(data.members.offset)
     moved -= centres[:, None]  # the gradient of each user at each centre
     scatter = ((moved * single(weights).T[:, :, None]).mT @ moved).astype(float)
+    scatter -= np.multiply.outer(weights.mean(axis=0), false_scatter)
 
     # Per cluster and principal direction: the sums of I - J, of its square, and of gradient^2.
     seen, directions = np.linalg.eigh(summed_information(data, weights))
