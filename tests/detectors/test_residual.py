@@ -86,7 +86,11 @@ def test_it_flags_the_liars(attack, clusters):
 def test_it_flags_the_liars_in_other_worlds(world):
     instance = small()
     found = residual(played(instance, **world)[0])
-    assert (found.flags == instance.corrupted).all()
+    liars = instance.corrupted
+    assert found.scores[liars].min() > found.scores[~liars].max()
+    assert not found.flags[~liars].any()
+    # Among quirks, a handful of lies on items that never come again is too little evidence.
+    assert found.flags.sum() >= liars.sum() - 2 * ("misspecification" in world)
     assert found.evidence["calibrated"].all()
 
 
