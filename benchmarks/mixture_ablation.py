@@ -1,6 +1,6 @@
 """`mixture`'s regret without each of its parts, over its regret with all. See docs/mixture.md.
 
-./run python benchmarks/mixture_ablation.py [--ratings MOVIELENS_FILE] [--parts NAME ...]
+./run python benchmarks/mixture_ablation.py [--ratings MOVIELENS_FILE] [--parts NAME ...] [--worlds ...]
 """
 
 import argparse
@@ -104,8 +104,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ratings", type=Path, help="ml-1m's ratings.dat, for two real worlds")
     parser.add_argument("--parts", nargs="+", choices=WITHOUT, default=list(WITHOUT))
+    parser.add_argument("--worlds", nargs="+", help="by default, all")
     options = parser.parse_args()
     worlds = WORLDS | (real_worlds(options.ratings) if options.ratings else {})
+    worlds = {name: worlds[name] for name in options.worlds or worlds}
     print("| without (seeds) |", " | ".join(worlds), "|")
     for part in options.parts:
         ratios = [ratio(make, part) for make in worlds.values()]

@@ -90,10 +90,10 @@ def test_the_tuned_answer_follows_the_verdict(study):
 
 def test_the_extension_is_held_against_its_best_rival(study):
     text = said(study[1], EXTENSION)
-    assert "50% less regret in the paper's worlds, with 30 users;" in text
+    assert "50% less regret in the paper's own setting, with 30 users;" in text
     assert "the best rival there is `hier-ts`" in text
     level = study[1]["extension"].assign(ratio=0.99)
-    assert "little or nothing in the paper's worlds" in said(
+    assert "little or nothing in the paper's own setting" in said(
         study[1] | {"extension": level}, EXTENSION
     )
 

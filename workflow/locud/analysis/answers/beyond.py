@@ -13,11 +13,11 @@ from locud.analysis.terms import METHOD, PAPER_POLICIES, RIVALS, label, listed
 TABLE = "table-ucb"
 CLEAR_GAIN = 0.95  # Of the best rival's regret
 WORLDS: dict[str, dict[str, Any]] = {
-    "in the paper's worlds": {"experiment": "main"},
+    "in the paper's own setting": {"experiment": "main"},
     "on real preferences": {"experiment": "real-preferences"},
-    "where users have no clusters": {"experiment": "own-preferences"},
-    "where rewards are rare clicks": {"case": "feedback=clicks, click_rate=0.1"},
-    "where each real rating is served only once": {"experiment": "real-stars"},
+    "where every user has a linear taste of its own": {"experiment": "own-preferences"},
+    "where the reward is a click that seldom comes": {"case": "feedback=clicks, click_rate=0.1"},
+    "where users meet each item that they rated only once": {"experiment": "real-stars"},
 }
 RIVAL_IS = {"hier-ts": "a Bayesian learner whose users share a prior"}
 
@@ -33,7 +33,8 @@ def real_preferences(tables: Tables) -> Iterator[str]:
     yield f"A plain table does {better} than the paper's policies."
     yield (
         "The paper simulates its rewards from linear preferences. Here a user's expected reward is "
-        f"the rating that the user really gave {on(regrets.index)}."
+        f"the rating that the user really gave {on(regrets.index)}, and users meet the same "
+        "items many times."
     )
     yield (
         f"`{TABLE}` ignores the item vectors, and keeps each user's mean reward per item. It has "
@@ -59,7 +60,11 @@ def extension(tables: Tables) -> Iterator[str]:
     if not found:
         return
     yield f"Less regret {listed(gains)}." if gains else "No clear gain in this study."
-    yield "Our policy `mixture` has nothing to tune, and we compare it with the best tuned rival."
+    yield (
+        "Our policy `mixture` fits a mixture model to the users' tastes, discounts rewards that "
+        "look like lies, and learns what the item vectors miss. It has nothing to tune, and we "
+        "compare it with the best tuned rival."
+    )
     for words in gains:
         rows = found[words]
         yield (

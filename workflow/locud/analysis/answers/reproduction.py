@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from locud.analysis.answers.words import (
-    MAIN_CLAIMS,
     best_baselines,
     final_aucs,
     judged,
@@ -15,8 +14,10 @@ from locud.analysis.answers.words import (
 )
 from locud.analysis.claims.verdicts import ALL_ALONE, CONTRADICTED, REPRODUCED
 from locud.analysis.folder import Tables, of_main, where
+from locud.analysis.measures.significance import MARGIN
 from locud.analysis.terms import METHOD, label
 
+CHANCE = 0.5
 FOUND = 0.8  # An adjusted Rand index from which the clusters count as found
 SAME_SEARCH = "Here every policy gets the same search for its constants of least regret."
 RESTRICTIONS = {
@@ -32,28 +33,33 @@ def reproduced(tables: Tables) -> Iterator[str]:
     holds = [verdict == REPRODUCED for verdict in [*leads["verdict"], *beats["verdict"]]]
     yield "Yes, in the main." if all(holds) else "In part." if any(holds) else "Not in this study."
     yield (
-        "The paper prints no constants, so we took those in the authors' code, and lowered the "
-        "edge-deletion constant alpha1 from 1 to 0.25. We chose 0.25 because its results look most "
-        "like the paper's, and we call these the *recovered* constants."
+        "The paper does not give its experiments' constants, so we took those in the authors' "
+        "code. We changed one, the edge-deletion constant alpha1, from 1 to 0.25, because the "
+        "results then look most like the paper's. We call these the *recovered* constants."
     )
     for is_lowest, rows in leads.groupby(leads["verdict"] == REPRODUCED, sort=False):
         yield (
             f"RCLUB-WCU then has {less_or_more(rows['lead'])} regret than the best baseline "
             f"{on(rows['dataset'])}{'' if is_lowest else ', and is not shown to be the best'}."
         )
+    if len(unchanged := best_baselines(tables, "released")) and REPRODUCED not in set(
+        unchanged["verdict"]
+    ):
+        yield "With alpha1 = 1, it is not shown to lead on any data set."
     detection = main_detection(tables, "recovered")
     occud, gcud = final_aucs(detection, "occud"), final_aucs(detection, "gcud")
     if len(occud):
         ends = [spanned(aucs, ".2f") for aucs in (occud, gcud)]
         yield f"OCCUD ends with an AUC of {ends[0]}, and GCUD with {ends[1]}."
+        if (
+            not where(detection, detector="occud")
+            .drop_duplicates("dataset", keep="last")["flagged"]
+            .any()
+        ):
+            yield "That is for ranking the users: the threshold in the authors' code flags nobody."
     paper = where(tables["table1"], origin="paper", detector="occud")["fifth_5"]
     if len(paper) and (judged(tables, "auc-table", "recovered")["verdict"] != REPRODUCED).all():
         yield f"We do not get Table 1's exact values: there, OCCUD ends at {spanned(paper, '.3f')}."
-    verdicts = [set(judged(tables, claim, "recovered")["verdict"]) for claim in MAIN_CLAIMS]
-    if failing := sum(CONTRADICTED in some for some in verdicts):
-        count = sum(map(bool, verdicts))
-        fail = "fails" if failing == 1 else "fail"
-        yield f"Of the paper's {count} main claims, {failing} {fail} even with these constants."
 
 
 def why(tables: Tables) -> Iterator[str]:
@@ -76,15 +82,21 @@ def why(tables: Tables) -> Iterator[str]:
     unweighted = {"experiment": "recovered-parts", "case": "variant=no-weights"}
     if len(aucs := final_aucs(where(tables["detection"], **unweighted), "occud")):
         yield (
-            "OCCUD compares two estimates from the same user, with and without the robust weights. "
+            "In a cluster of one, OCCUD compares a user's estimate with and without the robust "
+            "weights, and lies make the two differ. "
             f"With the weights off, its AUC is {spanned(aucs, '.2f')}."
         )
     if len(found := tables["ordering"].query("ari > @FOUND").dropna(subset="occud_last")):
         values = spanned(found["case"].str.removeprefix("alpha1=").astype(float), "g")
         yield (
             f"With an alpha1 of {values}, RCLUB-WCU does find the clusters {on(found['dataset'])}, "
-            f"and OCCUD's AUC is then {spanned(found['occud_last'], '.2f')}."
+            f"and has {less_or_more(found['lead'])} regret than the best baseline."
         )
+        if found["occud_last"].max() < CHANCE:
+            yield (
+                f"But OCCUD's AUC then falls to {spanned(found['occud_last'], '.2f')}, because "
+                "only the honest users still have a cluster to differ from."
+            )
 
 
 def exploration(tables: Tables) -> Iterator[str]:
@@ -93,11 +105,11 @@ def exploration(tables: Tables) -> Iterator[str]:
         where(parts, case=f"variant={name}")["regret"]
         for name in ("whole", "linucb-ind-with-its-beta")
     )
-    if len(leads := (1 - alone / whole).dropna()):
+    if len(leads := (1 - alone / whole).dropna()) and leads.min() > -MARGIN:
         yield (
-            "The authors' code has the baselines explore far more than RCLUB-WCU. Given "
-            "RCLUB-WCU's beta, LinUCB-Ind, which has no clusters and no weights, has "
-            f"{less_or_more(leads)} regret than RCLUB-WCU."
+            "RCLUB-WCU leads because the authors' code makes the baselines explore far more. With "
+            f"the same exploration weight beta, plain LinUCB-Ind has {less_or_more(leads)} regret "
+            "than RCLUB-WCU."
         )
 
 
@@ -125,16 +137,18 @@ def tuned_alike(tables: Tables) -> Iterator[str]:
             "than the best baseline, which is too close to call."
         )
     if len(aucs := final_aucs(main_detection(tables, "tuned"), "occud")):
-        yield f"OCCUD's AUC is then {spanned(aucs, '.2f')}, where 0.5 is chance."
+        yield (
+            f"With these constants, which were not tuned for detection, OCCUD's AUC is "
+            f"{spanned(aucs, '.2f')} {on(aucs.index)}; {CHANCE} is chance."
+        )
 
 
 def restricted(tables: Tables, dataset: str) -> Iterator[str]:
     rows = where(tables["conditions"], experiment="conditions", dataset=dataset)
-    for case, words in RESTRICTIONS.items():
-        for row in where(rows, case=case).nsmallest(1, "lead").itertuples():
-            standing = {
-                "behind": f"It leads all six there by {row.lead:.0%} or more",
-                "ahead": f"It still has {-row.lead:.0%} more regret than {label(row.rival)}",
-            }
-            close = f"It is within {abs(row.lead):.0%} of the best baseline there"
-            yield f"{standing.get(row.outcome, close)} {words}."
+    rows = where(rows, case=list(RESTRICTIONS)).sort_values("lead").drop_duplicates("case")
+    if len(won := where(rows, outcome="behind")):
+        cases = [words for case, words in RESTRICTIONS.items() if case in set(won["case"])]
+        yield (
+            f"RCLUB-WCU does come first there, by {spanned(won['lead'], '.0%')}, "
+            f"{', or '.join(cases)}."
+        )

@@ -93,7 +93,7 @@ CLAIMS = {
     ),
     "corruption-sweep": Claim(
         CORRUPTION.grows_least,
-        "More corruption costs all three, and RCLUB-WCU least",
+        "More corruption raises the regret of all three, and RCLUB-WCU's least",
         SWEEP_TEST.format("attack length k"),
     ),
     "cluster-sweep-lowest": Claim(
@@ -103,7 +103,7 @@ CLAIMS = {
     ),
     "cluster-sweep": Claim(
         CLUSTERS.grows_least,
-        "More clusters cost all three, and RCLUB-WCU least",
+        "More clusters raise the regret of all three, and RCLUB-WCU's least",
         SWEEP_TEST.format("cluster count m"),
     ),
     "clusters-recovered": Claim(
