@@ -1,6 +1,6 @@
 """`mixture`'s regret without each of its parts, over its regret with all. See docs/mixture.md.
 
-./run python benchmarks/mixture_ablation.py [--ratings MOVIELENS_FILE] [--parts NAME ...] [--worlds ...]
+./run python benchmarks/mixture_ablation.py [--ratings MOVIELENS_FILE] [--help]
 """
 
 import argparse

@@ -1,15 +1,22 @@
 """`preferences: ratings`: the world, and how it is made from a rating file."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import locud
+from configs import checked
 from locud.data.making.rated import rated
 from locud.data.making.stars import stars
 from locud.data.reading.ratings import read_data_set
+from locud.jobs import replay, run
+from locud.jobs.order import Order
+from locud.study.study import Study
 from locud.world.attacks import ATTACKS, World
+from locud.world.rated import Rated
 from locud.world.rounds import Rounds
 from locud.world.sizes import fitted, shrunk
 from locud.world.stream import stream
@@ -43,10 +50,10 @@ def rows_in_the_file(world):
 
 
 def test_users_and_vectors_are_those_of_stars_and_no_served_rating_shapes_one(tmp_path, world):
-    replay = stars(table_of(tmp_path), DATA, 5000)
-    assert np.array_equal(replay.items, world.items)
-    assert np.array_equal(replay.corrupted, world.corrupted)
-    assert np.array_equal(replay.ratings, world.ratings[replay.users[:, None], replay.slates])
+    dealt = stars(table_of(tmp_path), DATA, 5000)
+    assert np.array_equal(dealt.items, world.items)
+    assert np.array_equal(dealt.corrupted, world.corrupted)
+    assert np.array_equal(dealt.ratings, world.ratings[dealt.users[:, None], dealt.slates])
     changed = STARS.copy()
     changed[rows_in_the_file(world)] = 6 - STARS[rows_in_the_file(world)]
     other = rated(table_of(tmp_path, changed), DATA, 5000, 5)
@@ -104,3 +111,24 @@ def test_too_few_ratings_are_refused_with_the_counts(tmp_path, world):
         locud.simulate(world, "random", slate=38)
     with pytest.raises(locud.LocudError, match="oracle needs true clusters"):
         locud.simulate(world, "oracle", slate=5)
+
+
+def test_a_study_plans_stores_and_plays_it_from_a_file_of_your_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table_of(tmp_path)
+    data = "path: ratings.csv, users: 10, items: 40, dim: 4, clusters: 1, preferences: ratings"
+    config = checked(
+        f"{{datasets: [mine], policies: [random, oracle], seeds: [7], data: {{mine: {{{data}}}}},"
+        " world: {rounds: 500, slate: 5}}"
+    )
+    study = Study(config, ())
+    [cell] = study.cells("main")  # There is no oracle without true clusters.
+    for job, module in (
+        (study.plan("mine").jobs[cell.job.inputs["instance"]], replay),
+        (cell.job, run),
+    ):
+        module.make(Order(job.settings | job.unnamed, job.inputs, job.digest), Path(job.path))
+    stored = locud.load(cell.job.inputs["instance"])
+    assert (stored.kind, stored.format) == ("rated", 1)
+    expected = locud.simulate(Rated(**stored.arrays), "random", rounds=500, slate=5, seed=7)
+    assert locud.load(cell.job.path).arrays["regret"][-1] == expected.regret
