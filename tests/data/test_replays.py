@@ -73,7 +73,7 @@ def test_stars_offer_each_served_rating_once_but_for_an_unfilled_slate(tmp_path)
 
 
 def test_the_served_are_a_random_half_of_the_most_active():
-    draws = np.array([served_users(np.arange(1, 51), 10, seed) for seed in range(200)])
+    draws = np.array([served_users(np.arange(1, 51), 10, seed, "") for seed in range(200)])
     assert (draws.sum(axis=1) == 10).all() and not draws[:, :30].any()
     assert np.abs(draws[:, 30:].mean(axis=0) - 0.5).max() < 0.15
 

@@ -8,7 +8,7 @@ from plain.protocols import radius
 
 def occud_threshold(policy, user):
     constants, members = policy.constants, policy.pool(user)
-    if constants.protocol == "released":
+    if constants.protocol in ("released", "recovered"):
         visits = constants.rounds / len(policy.n)
         return 8 * (f(visits) + f(members.sum() * visits))
     ridge, delta, alpha_c = constants.ridge, 1 / constants.rounds, constants.offset

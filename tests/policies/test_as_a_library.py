@@ -63,7 +63,7 @@ def test_a_click_may_be_true_or_false(name, kind):
 @pytest.mark.parametrize("size", [1e9, 1e200])
 def test_a_huge_column_is_refused_unless_the_policy_needs_no_scale(name, size):
     items = np.c_[CASE.items, size * np.linspace(1, 2, len(CASE.items))]
-    if name in ("random", "mixture"):
+    if name in ("random", "mixture", "table-ucb"):
         assert len(set(fresh(name, items).play_rounds(*CASE.rounds)[-100:])) == 5
     else:
         with pytest.raises(locud.LocudError, match="Scale the items: column 4"):

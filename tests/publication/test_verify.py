@@ -94,7 +94,7 @@ def test_only_another_machines_rounding_is_allowed_for(clone, cpu):
     record.parts[0]["cpu"] = cpu or record.parts[0]["cpu"]
     seal(Contents.read(folder), record)
     (folder / "publication.json").write_text(record.as_json())
-    screen = clone.verify("noisy", fails=not cpu)
+    screen = clone.verify("noisy", "--sample", "99", fails=not cpu)
     assert f"linucb, seed 1 {'differs by rounding' if cpu else 'disagrees'}" in screen
 
 

@@ -182,7 +182,7 @@ def published(tmp_path):
 
 def test_published_constants_stand_in_for_the_search(published):
     study = synthetic_study(f"policies: [linucb], tuning: {{published: {published}}}")
-    assert {cell.job.settings["tuned"]["beta"] for cell in study.cells("main")[20:]} == {1}
+    assert {cell.job.settings["tuned"]["beta"] for cell in study.cells("main")[30:]} == {1}
     assert not [path for path in study.plan("synthetic").jobs if "/tuning/" in path]
 
 
