@@ -56,7 +56,7 @@ def with_verdict(found, verdict, **place):
         ([-0.1], "10% more"),
         ([0.12, -0.001], "up to 12% less"),
         ([0.03, -0.01], "between 3% less and 1% more"),
-        ([0.001], "no less"),
+        ([0.001], "under 1% more or less"),
     ],
 )
 def test_leads_in_words(leads, words):

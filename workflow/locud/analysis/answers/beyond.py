@@ -74,7 +74,7 @@ def extension(tables: Tables) -> Iterator[str]:
     others = {words: rows for words, rows in found.items() if words not in gains}
     small = [words for words, rows in others.items() if rows["ratio"].min() > CLEAR_GAIN]
     for words in (one for one in others if one not in small):
-        yield f"It has {less_or_more(1 - others[words]['ratio'])} regret {words}, not clearly."
+        yield f"It has {less_or_more(1 - others[words]['ratio'])} regret {words}: no clear gain."
     if small:
         rows = pd.concat([others[words] for words in small])
         yield (

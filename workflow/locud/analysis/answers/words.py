@@ -39,7 +39,7 @@ def less_or_more(leads: pd.Series) -> str:
     """As in `3% to 9% less`. A lead is a share of regret saved."""
     leads = leads.round(2)
     if not leads.any():
-        return "no less"
+        return "under 1% more or less"
     if (leads >= 0).all() or (leads <= 0).all():
         size = spanned(leads.abs(), ".0%") if leads.all() else f"up to {leads.abs().max():.0%}"
         return f"{size} {'less' if leads.max() > 0 else 'more'}"
