@@ -12,8 +12,8 @@ from locud.analysis.answers.words import (
     on,
     spanned,
 )
-from locud.analysis.claims.verdicts import ALL_ALONE, CONTRADICTED, REPRODUCED
-from locud.analysis.folder import Tables, of_main, where
+from locud.analysis.claims.verdicts import CONTRADICTED, REPRODUCED, end_alone
+from locud.analysis.folder import Tables, last_checkpoint, of_main, where
 from locud.analysis.measures.significance import MARGIN
 from locud.analysis.terms import METHOD, label
 
@@ -42,20 +42,15 @@ def reproduced(tables: Tables) -> Iterator[str]:
             f"RCLUB-WCU then has {less_or_more(rows['lead'])} regret than the best baseline "
             f"{on(rows['dataset'])}{'' if is_lowest else ', and is not shown to be the best'}."
         )
-    if len(unchanged := best_baselines(tables, "released")) and REPRODUCED not in set(
-        unchanged["verdict"]
-    ):
+    unchanged = set(best_baselines(tables, "released")["verdict"])
+    if unchanged and REPRODUCED not in unchanged:
         yield "With alpha1 = 1, it is not shown to lead on any data set."
     detection = main_detection(tables, "recovered")
     occud, gcud = final_aucs(detection, "occud"), final_aucs(detection, "gcud")
     if len(occud):
         ends = [spanned(aucs, ".2f") for aucs in (occud, gcud)]
         yield f"OCCUD ends with an AUC of {ends[0]}, and GCUD with {ends[1]}."
-        if (
-            not where(detection, detector="occud")
-            .drop_duplicates("dataset", keep="last")["flagged"]
-            .any()
-        ):
+        if not last_checkpoint(where(detection, detector="occud"))["flagged"].any():
             yield "That is for ranking the users: the threshold in the authors' code flags nobody."
     paper = where(tables["table1"], origin="paper", detector="occud")["fifth_5"]
     if len(paper) and (judged(tables, "auc-table", "recovered")["verdict"] != REPRODUCED).all():
@@ -66,7 +61,7 @@ def why(tables: Tables) -> Iterator[str]:
     runs = where(of_main(tables["runs"]), protocol="recovered", policy=METHOD)
     if runs.empty:
         return
-    if (runs["clusters"] < ALL_ALONE * runs["users"]).any():
+    if not end_alone(runs):
         found = where(tables["regret"], protocol="recovered", policy=METHOD)
         yield (
             f"Here RCLUB-WCU ends with {spanned(found['clusters'], ',.0f')} clusters, whose "

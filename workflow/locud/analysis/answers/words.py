@@ -4,14 +4,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from locud.analysis.claims.verdicts import NOT_APPLICABLE, NOT_RUN
-from locud.analysis.folder import Tables, of_main, where
+from locud.analysis.claims.verdicts import JUDGED
+from locud.analysis.folder import Tables, last_checkpoint, of_main, where
 from locud.analysis.terms import listed, number
 
-MAIN_CLAIMS = (
-    *("lowest-regret", "sublinear", "weights-help", "occud-beats-gcud", "auc-rises"),
-    *("corruption-sweep-lowest", "corruption-sweep", "cluster-sweep-lowest", "cluster-sweep"),
-)
 DATA_SETS = {
     "synthetic": "synthetic data",
     "movielens": "MovieLens",
@@ -49,7 +45,7 @@ def less_or_more(leads: pd.Series) -> str:
 def judged(tables: Tables, claim: str, protocol: str) -> pd.DataFrame:
     """A verdict per data set that has one. Of a claim about AUCs, it is that on the scores."""
     rows = where(tables["claims"], claim=claim, protocol=protocol, variant=["", "score"])
-    return rows[~rows["verdict"].isin([NOT_APPLICABLE, NOT_RUN])]
+    return where(rows, verdict=JUDGED)
 
 
 def best_baselines(tables: Tables, protocol: str) -> pd.DataFrame:
@@ -61,7 +57,7 @@ def best_baselines(tables: Tables, protocol: str) -> pd.DataFrame:
 
 def final_aucs(rows: pd.DataFrame, detector: str) -> pd.Series:
     """By data set, from one case's rows of detection.csv."""
-    last = where(rows, detector=detector).drop_duplicates("dataset", keep="last")
+    last = last_checkpoint(where(rows, detector=detector))
     return last.set_index("dataset")["score_auc"].dropna()
 
 

@@ -29,6 +29,7 @@ VERDICTS = (
     *(REPRODUCED, BETTER, LEVEL, CONTRADICTED, DEPENDS),
     *(INCONCLUSIVE, UNINFORMATIVE, NOT_APPLICABLE, NOT_RUN),
 )
+JUDGED = [verdict for verdict in VERDICTS if verdict not in (NOT_APPLICABLE, NOT_RUN)]
 # The verdict on a claim of several parts is the first of these that any part has.
 PRECEDENCE = (
     *(CONTRADICTED, NOT_RUN, NOT_APPLICABLE, INCONCLUSIVE),
@@ -55,9 +56,12 @@ class Evidence:
     largest_error: float = 0.0  # Of a search on any data set
 
     def method_ends_alone(self) -> bool:
-        """Whether RCLUB-WCU ends every run with nearly each user in a cluster of one."""
-        runs = where(self.runs, dataset=self.dataset, policy=METHOD)
-        return len(runs) > 0 and bool((runs["clusters"] >= ALL_ALONE * runs["users"]).all())
+        return end_alone(where(self.runs, dataset=self.dataset, policy=METHOD))
+
+
+def end_alone(runs: pd.DataFrame) -> bool:
+    """Whether every run ends with nearly each user in a cluster of one."""
+    return len(runs) > 0 and bool((runs["clusters"] >= ALL_ALONE * runs["users"]).all())
 
 
 class Finding(NamedTuple):

@@ -6,8 +6,7 @@ import pandas as pd
 
 from locud.analysis.claims.catalogue import CLAIMS
 from locud.analysis.claims.verdicts import (
-    NOT_APPLICABLE,
-    NOT_RUN,
+    JUDGED,
     VERDICTS,
 )
 from locud.analysis.folder import Tables, of_main, where
@@ -21,25 +20,19 @@ from locud.analysis.terms import (
 )
 
 MARKS = dict(zip(VERDICTS, "✓↑=✗±?○·–", strict=True))  # noqa: RUF001 (They are symbols.)
-JUDGED = [verdict for verdict in VERDICTS if verdict not in (NOT_APPLICABLE, NOT_RUN)]
 
 
 def verdict_grid(claims: pd.DataFrame) -> list[dict[str, Any]]:
     """A row per claim and kind of AUC that has a verdict, with `cells` by protocol and data set."""
     rows: dict[tuple[str, str], dict[str, Any]] = {}
+    judged = set()
     for found in claims.to_dict("records"):
         name, kind = found["claim"], found["variant"] if found["variant"] in AUC_KINDS else ""
         row = rows.setdefault((name, kind), {"claim": name, "kind": kind, "cells": {}})
         row["cells"].setdefault((found["protocol"], found["dataset"]), []).append(found)
-    judged = where(claims, verdict=JUDGED)
-    kept = set(
-        zip(
-            judged["claim"],
-            judged["variant"].where(judged["variant"].isin(AUC_KINDS), ""),
-            strict=True,
-        )
-    )
-    return [row for key, row in rows.items() if key in kept]
+        if found["verdict"] in JUDGED:
+            judged.add((name, kind))
+    return [row for key, row in rows.items() if key in judged]
 
 
 def mechanism_view(tables: Tables) -> pd.DataFrame:
