@@ -81,8 +81,10 @@ def why(tables: Tables) -> Iterator[str]:
             "weights, and lies make the two differ. "
             f"With the weights off, its AUC is {spanned(aucs, '.2f')}."
         )
-    if len(found := tables["ordering"].query("ari > @FOUND").dropna(subset="occud_last")):
-        values = spanned(found["case"].str.removeprefix("alpha1=").astype(float), "g")
+    swept = where(tables["cases"], experiment="shared-alpha1", setting="alpha1")[["case", "value"]]
+    found = tables["ordering"].query("ari > @FOUND").dropna(subset="occud_last").merge(swept)
+    if len(found):
+        values = spanned(found["value"].astype(float), "g")
         yield (
             f"With an alpha1 of {values}, RCLUB-WCU does find the clusters {on(found['dataset'])}, "
             f"and has {less_or_more(found['lead'])} regret than the best baseline."
