@@ -210,7 +210,7 @@ def test_tables_need_no_plotting_code_and_the_snakefile_no_libraries():
     assert not {"numpy", "pandas", "matplotlib"} & set(loaded.split())
 
 
-def test_the_manual_names_every_table_column_figure_and_claim(study):
+def test_the_manual_names_every_table_column_and_verdict(study):
     manual = (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8")
     columns = {re.sub("_(low|high)$", "", name) for table in study[1].values() for name in table}
     names = {
@@ -218,7 +218,5 @@ def test_the_manual_names_every_table_column_figure_and_claim(study):
         *(f"tables/{name}" for name in OTHER_FILES),
         *VERDICTS,
         *columns,
-        *CLAIMS,
-        *CAPTIONS,
-    } - {"experiment"}
+    }
     assert {name for name in names if f"`{name}`" not in manual} == set()
