@@ -335,6 +335,16 @@ def test_with_everyone_alone_the_construction_decides(claim, weighted, verdict, 
     assert (found.verdict, reason in found.evidence) == (verdict, True)
 
 
+@pytest.mark.parametrize(
+    ("occud", "verdict"), [(0.3, NO), (0.49, UNINFORMATIVE), (1, UNINFORMATIVE)]
+)
+def test_only_a_loss_counts_against_a_gcud_that_is_fixed_at_chance(occud, verdict):
+    table = detections()
+    table["score_auc"] = np.where(table["detector"] == "occud", occud, 0.5)
+    found = judge("occud-beats-gcud", runs(clusters=1000), table, variant="score")
+    assert (found.verdict, "GCUD is at chance" in found.evidence) == (verdict, True)
+
+
 def test_weights_of_1_fix_nothing_while_there_are_clusters():
     assert judge("occud-beats-gcud", runs(weighted="no"), variant="score").verdict == YES
 

@@ -74,6 +74,13 @@ def test_the_first_answer_is_as_strong_as_its_verdicts(study):
     assert said(found, REPRODUCED).startswith("Not in this study.")
 
 
+def test_the_first_answer_counts_the_main_claims_that_fail(study):
+    found = with_verdict(study[1], "reproduced", protocol="recovered")
+    assert "fail" not in said(found, REPRODUCED)
+    found = with_verdict(found, "contradicted", claim=["weights-help", "pooled-worst"])
+    assert "9 main claims that we test, 1 fails even" in said(found, REPRODUCED)
+
+
 def test_clusters_are_denied_only_where_users_end_alone(study):
     found = study[1]
     assert said(found, WHY).startswith("Here RCLUB-WCU ends with 3 clusters")

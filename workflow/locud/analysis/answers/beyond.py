@@ -17,7 +17,7 @@ WORLDS: dict[str, dict[str, Any]] = {
     "on real preferences": {"experiment": "real-preferences"},
     "where every user has a linear taste of its own": {"experiment": "own-preferences"},
     "where the reward is a click that seldom comes": {"case": "feedback=clicks, click_rate=0.1"},
-    "where users meet each item that they rated only once": {"experiment": "real-stars"},
+    "where no user is shown the same item twice": {"experiment": "real-stars"},
 }
 RIVAL_IS = {"hier-ts": "a Bayesian learner whose users share a prior"}
 
@@ -44,8 +44,11 @@ def real_preferences(tables: Tables) -> Iterator[str]:
         f"RCLUB-WCU has {less_or_more(1 - regrets[METHOD] / regrets['linucb-ind'])} regret than "
         "LinUCB-Ind, which has no clusters and no weights."
     )
-    if len(aucs := final_aucs(where(tables["detection"], **place), "occud")):
-        yield f"OCCUD's AUC is {spanned(aucs, '.2f')}."
+    detection = where(tables["detection"], policy=METHOD, **place)
+    if len(aucs := final_aucs(detection, "occud")):
+        plain = final_aucs(detection, "mean-reward")
+        beside = f", and ranking users by their mean reward gives {spanned(plain, '.2f')}"
+        yield f"OCCUD's AUC is {spanned(aucs, '.2f')}{beside if len(plain) else ''}."
 
 
 def extension(tables: Tables) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from locud.analysis.answers.words import (
+    MAIN_CLAIMS,
     best_baselines,
     final_aucs,
     judged,
@@ -33,13 +34,14 @@ def reproduced(tables: Tables) -> Iterator[str]:
     holds = [verdict == REPRODUCED for verdict in [*leads["verdict"], *beats["verdict"]]]
     yield "Yes, in the main." if all(holds) else "In part." if any(holds) else "Not in this study."
     yield (
-        "The paper does not give its experiments' constants, so we took those in the authors' "
-        "code. We changed one, the edge-deletion constant alpha1, from 1 to 0.25, because the "
-        "results then look most like the paper's. We call these the *recovered* constants."
+        "The paper does not say which constants its algorithms ran with, so we took those in the "
+        "authors' code. We changed one, the edge-deletion constant alpha1, from 1 to 0.25, because "
+        "the results then look most like the paper's. We call these the *recovered* constants. "
+        "They show that the paper's results are possible, but are no independent confirmation."
     )
     for is_lowest, rows in leads.groupby(leads["verdict"] == REPRODUCED, sort=False):
         yield (
-            f"RCLUB-WCU then has {less_or_more(rows['lead'])} regret than the best baseline "
+            f"With them, RCLUB-WCU has {less_or_more(rows['lead'])} regret than the best baseline "
             f"{on(rows['dataset'])}{'' if is_lowest else ', and is not shown to be the best'}."
         )
     unchanged = set(best_baselines(tables, "released")["verdict"])
@@ -55,6 +57,16 @@ def reproduced(tables: Tables) -> Iterator[str]:
     paper = where(tables["table1"], origin="paper", detector="occud")["fifth_5"]
     if len(paper) and (judged(tables, "auc-table", "recovered")["verdict"] != REPRODUCED).all():
         yield f"We do not get Table 1's exact values: there, OCCUD ends at {spanned(paper, '.3f')}."
+    yield from failures(tables)
+
+
+def failures(tables: Tables) -> Iterator[str]:
+    verdicts = [set(judged(tables, claim, "recovered")["verdict"]) for claim in MAIN_CLAIMS]
+    if failed := sum(CONTRADICTED in some for some in verdicts):
+        yield (
+            f"Of the paper's {sum(map(bool, verdicts))} main claims that we test, {failed} "
+            f"{'fails' if failed == 1 else 'fail'} even with the recovered constants."
+        )
 
 
 def why(tables: Tables) -> Iterator[str]:
@@ -84,10 +96,10 @@ def why(tables: Tables) -> Iterator[str]:
     swept = where(tables["cases"], experiment="shared-alpha1", setting="alpha1")[["case", "value"]]
     found = tables["ordering"].query("ari > @FOUND").dropna(subset="occud_last").merge(swept)
     if len(found):
-        values = spanned(found["value"].astype(float), "g")
+        values = " or ".join(dict.fromkeys(found["value"]))
         yield (
             f"With an alpha1 of {values}, RCLUB-WCU does find the clusters {on(found['dataset'])}, "
-            f"and has {less_or_more(found['lead'])} regret than the best baseline."
+            f"and still has {less_or_more(found['lead'])} regret than the best baseline."
         )
         if found["occud_last"].max() < CHANCE:
             yield (

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from locud.analysis.answers import beyond, reproduction
-from locud.analysis.answers.words import judged, named
+from locud.analysis.answers.words import MAIN_CLAIMS, judged, named
 from locud.analysis.claims.catalogue import CLAIMS
 from locud.analysis.claims.verdicts import (
     BETTER,
@@ -23,10 +23,6 @@ QUESTIONS = {
     "What happens on real preferences?": beyond.real_preferences,
     "What does our extension add?": beyond.extension,
 }
-MAIN_CLAIMS = (
-    *("lowest-regret", "sublinear", "weights-help", "occud-beats-gcud", "auc-rises"),
-    *("corruption-sweep-lowest", "corruption-sweep", "cluster-sweep-lowest", "cluster-sweep"),
-)
 IN_WORDS = {
     REPRODUCED: "yes",
     BETTER: "yes",

@@ -14,6 +14,10 @@ DATA_SETS = {
     "amazon": "Amazon",
     "yelp": "Yelp",
 }
+MAIN_CLAIMS = (
+    *("lowest-regret", "sublinear", "weights-help", "occud-beats-gcud", "auc-rises"),
+    *("corruption-sweep-lowest", "corruption-sweep", "cluster-sweep-lowest", "cluster-sweep"),
+)
 
 
 def named(datasets: Iterable[str]) -> str:

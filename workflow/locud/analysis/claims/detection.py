@@ -70,10 +70,13 @@ def fixed_by(given: Evidence, detector: str, kind: str) -> str:
     return BY_CONSTRUCTION[detector] if is_fixed and given.method_ends_alone() else ""
 
 
-def spoils_or_explains(given: Evidence, reason: str) -> tuple[str, str]:
-    """`recovered` asks only whether the paper's result can be had, be it by construction."""
-    is_likeness = (given.runs["protocol"] == "recovered").all()
-    return ("", reason) if is_likeness and reason == BY_CONSTRUCTION["gcud"] else (reason, "")
+def spoils_or_explains(given: Evidence, reason: str, is_loss: bool = False) -> tuple[str, str]:
+    """Beating a GCUD that is fixed at chance shows little, but losing to it is a loss.
+
+    `recovered` asks only whether the paper's result can be had, be it by construction.
+    """
+    counts = is_loss or (given.runs["protocol"] == "recovered").all()
+    return ("", reason) if counts and reason == BY_CONSTRUCTION["gcud"] else (reason, "")
 
 
 def exceeds(higher: pd.Series, lower: pd.Series, measure: str, reason: str) -> Finding:
@@ -90,7 +93,7 @@ def occud_beats_gcud(given: Evidence, kind: str) -> Finding:
         return problem
     ours, theirs = occud.iloc[:, -1], gcud.iloc[:, -1]
     reason = fixed_by(given, "occud", kind) or fixed_by(given, "gcud", kind)
-    reason, why = spoils_or_explains(given, reason)
+    reason, why = spoils_or_explains(given, reason, ours.mean() < theirs.mean() - MARGIN)
     found = followed_by(exceeds(ours, theirs, f"OCCUD's final {kind} AUC less GCUD's", reason), why)
     return prefaced(f"OCCUD ends at {ours.mean():.3f} and GCUD at {theirs.mean():.3f}.", found)
 

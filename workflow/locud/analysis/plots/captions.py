@@ -11,7 +11,7 @@ REGRET = (
 CAPTIONS = {
     "paper-regret": "The paper's regret figure, from our runs with the authors' constants and "
     f"alpha1 = 0.25. Curves that coincide hide each other. {MEANS}",
-    "paper-regret-tuned": f"The same figure, with each policy's best constants. {MEANS}",
+    "paper-regret-tuned": f"The paper's regret figure, with each policy's best constants. {MEANS}",
     "paper-sweeps": "The paper's two sweeps, from our runs with the authors' constants and "
     "alpha1 = 0.25. Bars are means over seeds, with 95% t intervals.",
     "differences": "RCLUB-WCU's lead over each baseline: the baseline's final regret less "

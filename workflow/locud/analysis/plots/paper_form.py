@@ -16,7 +16,7 @@ from locud.analysis.terms import PAPER_POLICIES
 
 REGRET_FIGURES = {
     "recovered": ("paper-regret", "The paper's regret figure, with the recovered constants"),
-    "tuned": ("paper-regret-tuned", "The same figure, with every policy tuned alike"),
+    "tuned": ("paper-regret-tuned", "The paper's regret figure, with every policy tuned alike"),
 }
 
 
