@@ -1,6 +1,7 @@
 """The five answers say what the tables show, and no more."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -133,6 +134,23 @@ def test_a_question_without_runs_gets_the_published_answer_and_says_so(tmp_path)
     assert list(where(answers, origin="published")["question"]) == [REAL]
     assert f"{REAL} (Not run here" in (tmp_path / "tables" / "headline.txt").read_text()
     assert "&lt;Theirs&gt;</strong> <code>x</code>" in page(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "origin"),
+    [
+        ("", "", "measured"),
+        ("$", " It gains nothing elsewhere.", "measured in part"),
+        ("50%(.*)", r"51%\1 It gains nothing elsewhere.", "measured"),
+    ],
+)
+def test_the_published_answer_completes_only_one_that_agrees_with_it(study, old, new, origin):
+    [ours] = where(answer_table(study[1], []), question=EXTENSION).to_dict("records")
+    theirs = ours | {"evidence": re.sub(old, new, ours["evidence"])}
+    [given] = where(answer_table(study[1], [theirs]), question=EXTENSION).to_dict("records")
+    assert given == (ours if origin == "measured" else theirs) | {"origin": origin}
+    opposite = theirs | {"answer": "No clear gain."}
+    assert set(answer_table(study[1], [opposite])["origin"]) == {"measured"}
 
 
 def test_conditions_compare_with_the_best_baseline_and_with_the_unweighted_twin(study):

@@ -32,20 +32,35 @@ IN_WORDS = {
     INCONCLUSIVE: "undecided",
     UNINFORMATIVE: "cannot be told",
 }
-MEASURED, PUBLISHED = "measured", "published"
+MEASURED, IN_PART, PUBLISHED = "measured", "measured in part", "published"
+ORIGIN_NOTES = {
+    MEASURED: "",
+    IN_PART: "This is the published answer. The part that was run here agrees with it.",
+    PUBLISHED: "Not run here; this is the published answer.",
+}
 
 
 def answer_table(tables: Tables, published: list[dict[str, str]]) -> pd.DataFrame:
-    """A question for which this study has no runs gets the `published` answer, if there is one."""
+    """The `published` answer stands in if this study gives none, or only a part of the same one."""
     rows, theirs = [], {one["question"]: one for one in published}
     for question, answer in QUESTIONS.items():
-        if sentences := list(answer(tables)):
+        sentences, whole = list(answer(tables)), theirs.get(question)
+        if whole and (not sentences or is_part_of(sentences, whole)):
+            origin = IN_PART if sentences else PUBLISHED
+            rows.append((question, whole["answer"], whole["evidence"], origin))
+        elif sentences:
             rows.append((question, sentences[0], " ".join(sentences[1:]), MEASURED))
-        elif question in theirs:
-            rows.append(
-                (question, theirs[question]["answer"], theirs[question]["evidence"], PUBLISHED)
-            )
     return pd.DataFrame(rows, columns=["question", "answer", "evidence", "origin"])
+
+
+def is_part_of(sentences: list[str], whole: dict[str, str]) -> bool:
+    """Without the extras, an answer lacks the very sentences that qualify it."""
+    answer, *evidence = sentences
+    return (
+        0 < len(" ".join(evidence)) < len(whole["evidence"])
+        and whole["answer"].startswith(answer.removesuffix("."))
+        and all(sentence in whole["evidence"] for sentence in evidence)
+    )
 
 
 def main_claim_table(tables: Tables) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from textwrap import TextWrapper
 import pandas as pd
 from tabulate import tabulate
 
-from locud.analysis.answers.tables import MEASURED
+from locud.analysis.answers.tables import ORIGIN_NOTES, PUBLISHED
 from locud.analysis.folder import Tables, distinct, of_main, where
 from locud.analysis.report.views import shown
 from locud.analysis.terms import BUILT_IN_DETECTORS, PROTOCOLS, detector_label, label
@@ -20,7 +20,7 @@ def headline(tables: Tables) -> str:
     lines = list(where(tables["notes"], topic=["scale", "world", "seeds", "adopted"])["note"])
     if (ranking["role"] == "own").any():
         lines += own_ranking(ranking) + detection(tables)
-    elif detectors - set(BUILT_IN_DETECTORS) or not len(where(tables["answers"], origin=MEASURED)):
+    elif detectors - set(BUILT_IN_DETECTORS) or (tables["answers"]["origin"] == PUBLISHED).all():
         lines += leads(tables) + detection(tables)
     else:
         lines += answers(tables)
@@ -30,7 +30,7 @@ def headline(tables: Tables) -> str:
 def answers(tables: Tables) -> list[str]:
     lines = []
     for number, row in enumerate(tables["answers"].itertuples(), 1):
-        source = "" if row.origin == MEASURED else " (Not run here; this is the published answer.)"
+        source = f" ({note})" if (note := ORIGIN_NOTES[row.origin]) else ""
         text = re.sub("[`*]", "", f"{row.answer} {row.evidence}")
         lines += [f"{number}. {row.question}{source}", *WRAPPER.wrap(text)]
     return lines

@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from locud.analysis.answers.tables import ORIGIN_NOTES
 from locud.analysis.claims.catalogue import CLAIMS, OUT_OF_SCOPE
 from locud.analysis.folder import (
     Tables,
@@ -89,6 +90,7 @@ def contents(tables: Tables) -> dict[str, Any]:
         "marks": MARKS,
         "grid": verdict_grid(claims),
         "answers": tables["answers"].to_dict("records"),
+        "origin_notes": ORIGIN_NOTES,
         "main_claims": tables["main_claims"].to_dict("records"),
         "table_one": table_one_view(tables),
         "meanings": PROTOCOLS,
