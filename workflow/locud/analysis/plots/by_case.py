@@ -62,10 +62,14 @@ def by_case(tables: Tables, one: Experiment, measures: Sequence[str] = ()) -> Sh
         scored = part if of_policies else where(part, case=list(unscored.index[~unscored]))
         for case in lost_cases(scored, measure) if ours else []:
             axes.axhspan(*(cases.index(case) + np.array([-0.5, 0.5])), **LOST)
-        name_rows(axes, ["" if across else textwrap.fill(case, 26) for case in cases])
+        name_rows(axes, ["" if across else row_name(case) for case in cases])
         axes.set(xlabel=MEASURES[measure], ylabel="" if across else "Case")
         scale_axis(axes, part[measure], is_share=RANGES[measure] == SHARE)
     return sheet
+
+
+def row_name(case: str) -> str:
+    return textwrap.fill(case.replace("variant=", ""), 26, break_on_hyphens=False)
 
 
 def lost_cases(rows: pd.DataFrame, measure: str) -> list[str]:
