@@ -265,7 +265,7 @@ experiments:
   own-preferences:
     title: Every user has preferences of its own
     part_of: extras
-    policies: [mixture, linucb-ind, hier-ts]
+    policies: [mixture, linucb-ind, robust-ind, hier-ts]
     protocols: [tuned]
     max_seeds: 3
     set: {preferences: own}
@@ -310,7 +310,7 @@ experiments:
     title: Real ratings as rewards
     part_of: extras
     datasets: [movielens]
-    policies: [rclub-wcu, sclub, linucb, cw-oful-ind, robust-ind, hier-ts, mixture, random]
+    policies: [rclub-wcu, sclub, linucb, cw-oful-ind, robust-ind, hier-ts, table-ucb, mixture, random]
     protocols: [tuned]
     set: {feedback: stars, checkpoints: 5}
     sweep: {features: [paper, centred], attack: [flip, none]}

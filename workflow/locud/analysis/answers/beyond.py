@@ -18,6 +18,7 @@ WORLDS: dict[str, dict[str, Any]] = {
     "where every user has a linear taste of its own": {"experiment": "own-preferences"},
     "where the reward is a click that seldom comes": {"case": "feedback=clicks, click_rate=0.1"},
     "where no user is shown the same item twice": {"experiment": "real-stars"},
+    "on Amazon with a noise of 0.5": {"case": "noise=0.5", "dataset": "amazon"},
 }
 RIVAL_IS = {"hier-ts": "a Bayesian learner whose users share a prior"}
 

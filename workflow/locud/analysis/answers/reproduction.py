@@ -35,18 +35,16 @@ def reproduced(tables: Tables) -> Iterator[str]:
     yield "Yes, in the main." if all(holds) else "In part." if any(holds) else "Not in this study."
     yield (
         "The paper does not say which constants its algorithms ran with, so we took those in the "
-        "authors' code. We changed one, the edge-deletion constant alpha1, from 1 to 0.25, because "
-        "the results then look most like the paper's. We call these the *recovered* constants. "
-        "They show that the paper's results are possible, but are no independent confirmation."
+        "authors' code. We changed one, the three clustering policies' deletion constant alpha1, "
+        "from 1 to 0.25, because no other value that we tried gives the paper's overall picture. "
+        "We call these the *recovered* constants. They show that the paper's results are possible, "
+        "but are no independent confirmation."
     )
     for is_lowest, rows in leads.groupby(leads["verdict"] == REPRODUCED, sort=False):
         yield (
             f"With them, RCLUB-WCU has {less_or_more(rows['lead'])} regret than the best baseline "
             f"{on(rows['dataset'])}{'' if is_lowest else ', and is not shown to be the best'}."
         )
-    unchanged = set(best_baselines(tables, "released")["verdict"])
-    if unchanged and REPRODUCED not in unchanged:
-        yield "With alpha1 = 1, it is not shown to lead on any data set."
     detection = main_detection(tables, "recovered")
     occud, gcud = final_aucs(detection, "occud"), final_aucs(detection, "gcud")
     if len(occud):
@@ -56,8 +54,11 @@ def reproduced(tables: Tables) -> Iterator[str]:
             yield "That is for ranking the users: the threshold in the authors' code flags nobody."
     paper = where(tables["table1"], origin="paper", detector="occud")["fifth_5"]
     if len(paper) and (judged(tables, "auc-table", "recovered")["verdict"] != REPRODUCED).all():
-        yield f"We do not get Table 1's exact values: there, OCCUD ends at {spanned(paper, '.3f')}."
+        yield f"We do not get Table 1's values: there, OCCUD ends at {spanned(paper, '.3f')}."
     yield from failures(tables)
+    unchanged = set(best_baselines(tables, "released")["verdict"])
+    if unchanged and REPRODUCED not in unchanged:
+        yield "With the authors' own alpha1 = 1, RCLUB-WCU is not shown to lead on any data set."
 
 
 def failures(tables: Tables) -> Iterator[str]:
