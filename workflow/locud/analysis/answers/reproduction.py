@@ -91,7 +91,7 @@ def why(tables: Tables) -> Iterator[str]:
     if len(aucs := final_aucs(where(tables["detection"], **unweighted), "occud")):
         yield (
             "In a cluster of one, OCCUD compares a user's estimate with and without the robust "
-            "weights, and lies make the two differ. "
+            "weights, and early lies make the two differ. "
             f"With the weights off, its AUC is {spanned(aucs, '.2f')}."
         )
     swept = where(tables["cases"], experiment="shared-alpha1", setting="alpha1")[["case", "value"]]
