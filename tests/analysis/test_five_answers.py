@@ -153,6 +153,18 @@ def test_the_published_answer_completes_only_one_that_agrees_with_it(study, old,
     assert set(answer_table(study[1], [opposite])["origin"]) == {"measured"}
 
 
+@pytest.mark.parametrize(("regret", "is_said"), [(1500, True), (500, False)])
+def test_the_table_is_said_to_need_repeats_only_if_it_loses_without(study, regret, is_said):
+    rows = [("real-preferences", one, LEVELS[one]) for one in PAPER_POLICIES]
+    rows += [("real-preferences", "table-ucb", 750), ("real-stars", "table-ucb", regret)]
+    rows += [("real-stars", "rclub-wcu", 1000)]
+    results = pd.DataFrame(rows, columns=["experiment", "policy", "regret"])
+    found = study[1] | {"experiments": results.assign(case="attack=flip", dataset="movielens")}
+    answer = " ".join(QUESTIONS[REAL](found))
+    assert "It has 25% less regret than the best" in answer
+    assert ("It loses that lead" in answer) == is_said
+
+
 def test_conditions_compare_with_the_best_baseline_and_with_the_unweighted_twin(study):
     rows = study[1]["conditions"]
     assert list(zip(rows["experiment"], rows["rival"], rows["outcome"], strict=True)) == [

@@ -29,7 +29,7 @@ def real_preferences(tables: Tables) -> Iterator[str]:
     regrets = rows.pivot(index="dataset", columns="policy", values="regret")
     if rows.empty or not {TABLE, *PAPER_POLICIES} <= set(regrets):
         return
-    leads = 1 - regrets[TABLE] / regrets[list(PAPER_POLICIES)].min(axis=1)
+    leads = table_leads(rows)
     better = "better" if (leads > 0).all() else "no better"
     yield f"A plain table does {better} than the paper's policies."
     yield (
@@ -41,6 +41,9 @@ def real_preferences(tables: Tables) -> Iterator[str]:
         f"`{TABLE}` ignores the item vectors, and keeps each user's mean reward per item. It has "
         f"{less_or_more(leads)} regret than the best of the paper's seven policies."
     )
+    once = table_leads(where(tables["experiments"], experiment="real-stars"))
+    if (leads > 0).all() and len(once) and (once < 0).all():
+        yield "It loses that lead if no user is shown the same item twice."
     yield (
         f"RCLUB-WCU has {less_or_more(1 - regrets[METHOD] / regrets['linucb-ind'])} regret than "
         "LinUCB-Ind, which has no clusters and no weights."
@@ -50,6 +53,15 @@ def real_preferences(tables: Tables) -> Iterator[str]:
         plain = final_aucs(detection, "mean-reward")
         beside = f", and ranking users by their mean reward gives {spanned(plain, '.2f')}"
         yield f"OCCUD's AUC is {spanned(aucs, '.2f')}{beside if len(plain) else ''}."
+
+
+def table_leads(results: pd.DataFrame) -> pd.Series:
+    """Over the best of the paper's policies that ran, by case and data set."""
+    table, others = (
+        where(results, policy=names).groupby(["case", "dataset"])["regret"].min()
+        for names in ([TABLE], list(PAPER_POLICIES))
+    )
+    return (1 - table / others).dropna()
 
 
 def extension(tables: Tables) -> Iterator[str]:
