@@ -43,7 +43,7 @@ def real_preferences(tables: Tables) -> Iterator[str]:
     )
     once = table_leads(where(tables["experiments"], experiment="real-stars"))
     if (leads > 0).all() and len(once) and (once < 0).all():
-        yield "It loses that lead if no user is shown the same item twice."
+        yield "It loses that lead in a short run where no user is shown the same item twice."
     yield (
         f"RCLUB-WCU has {less_or_more(1 - regrets[METHOD] / regrets['linucb-ind'])} regret than "
         "LinUCB-Ind, which has no clusters and no weights."
