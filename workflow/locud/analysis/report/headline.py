@@ -56,7 +56,7 @@ def own_ranking(ranking: pd.DataFrame) -> list[str]:
             )
             for row in where(rows, against=mine).to_dict("records")
         ]
-        header = ("", "policy", "regret", f"less {mine}'s [95% interval]", "")
+        header = ("", "policy", "regret", f"minus {mine}'s [95% interval]", "")
         aligned = ("right", "left", "right", "right", "left")
         table = tabulate(cells, header, "plain", disable_numparse=True, colalign=aligned)
         lines += [f"Ranking on {dataset} ({protocol}):", *table.splitlines()]
