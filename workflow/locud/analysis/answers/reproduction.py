@@ -14,7 +14,7 @@ from locud.analysis.answers.words import (
     spanned,
 )
 from locud.analysis.claims.verdicts import CONTRADICTED, REPRODUCED, end_alone
-from locud.analysis.folder import Tables, last_checkpoint, of_main, where
+from locud.analysis.folder import Tables, distinct, last_checkpoint, of_main, where
 from locud.analysis.measures.significance import MARGIN
 from locud.analysis.terms import METHOD, label
 
@@ -97,7 +97,7 @@ def why(tables: Tables) -> Iterator[str]:
     swept = where(tables["cases"], experiment="shared-alpha1", setting="alpha1")[["case", "value"]]
     found = tables["ordering"].query("ari > @FOUND").dropna(subset="occud_last").merge(swept)
     if len(found):
-        values = " or ".join(dict.fromkeys(found["value"]))
+        values = " or ".join(distinct(found["value"]))
         yield (
             f"With an alpha1 of {values}, RCLUB-WCU does find the clusters {on(found['dataset'])}, "
             f"and still has {less_or_more(found['lead'])} regret than the best baseline."
