@@ -17,9 +17,9 @@ sys.path.insert(0, str(ROOT / "workflow"))
 
 from locud.errors import exit_on_bad_input
 from locud.storage.digests import pass_to_jobs
-from locud.study.config import check_config
-from locud.study.config_text import read_config
-from locud.study.flags import refuse_dropped
+from locud.config.checks import check_config
+from locud.engine.config import read_config
+from locud.config.flags import refuse_dropped
 from locud.engine.secrets import keep_secrets
 
 pass_to_jobs(ROOT / "workflow")
@@ -33,8 +33,8 @@ report: "workflow/report/workflow.rst"
 
 with exit_on_bad_input():
     refuse_dropped(sys.argv[1:])
-    GIVEN = read_config(ROOT / "config" / "config.yaml", workflow.config_settings)
-    CONFIG = check_config(GIVEN, ROOT / "workflow" / "schemas" / "config.schema.yaml")
+    GIVEN = read_config(workflow.config_settings)
+    CONFIG = check_config(GIVEN)
 keep_secrets(config, logger)
 
 

@@ -5,6 +5,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - --editable .
       - alembic==1.20.1
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
@@ -34,10 +35,12 @@ dependencies:
       - gitdb==4.0.12
       - gitpython==3.2.1
       - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
+      - grimp==3.21
       - hatchling==1.33.0
       - humanfriendly==10.1
       - idna==3.22
       - immutables==0.21
+      - import-linter==2.18
       - iniconfig==2.3.1
       - jinja2==3.1.6
       - joblib==1.6.0
@@ -48,8 +51,10 @@ dependencies:
       - librt==0.17.0 ; platform_python_implementation != 'PyPy'
       - llvmlite==0.50.0
       - mako==1.4.3
+      - markdown-it-py==4.4.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
+      - mdurl==0.1.2
       - mypy==2.5.0
       - mypy-extensions==1.2.0
       - narwhals==2.31.0
@@ -78,6 +83,7 @@ dependencies:
       - pyyaml==6.0.5
       - referencing==0.37.0
       - requests==2.34.2
+      - rich==15.0.0
       - rpds-py==2026.9.1
       - ruff==0.17.8
       - scikit-learn==1.9.1
@@ -113,4 +119,3 @@ dependencies:
       - uv==0.13.15
       - wrapt==2.5.2
       - yte==1.9.4
-      - --editable .

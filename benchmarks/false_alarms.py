@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 import locud
-from locud.data.making.rated import rated
-from locud.data.making.stars import stars
-from locud.data.reading.ratings import read_data_set
+from locud.data.prepare.rated import rated
+from locud.data.prepare.stars import stars
+from locud.data.read.ratings import read_data_set
 
 SEEDS = range(3000, 3100)
 FEEDBACKS = {

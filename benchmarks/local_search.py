@@ -18,9 +18,9 @@ from scipy.optimize import minimize
 
 from locud.analysis.folder import read_table
 from locud.analysis.terms import PAPER_POLICIES
-from locud.cli import project_root
-from locud.jobs.playing import load_instance, play_order
-from locud.publication.record import FOLDER, read_record
+from locud.jobs.playing import load_instance, play_spec
+from locud.paths import PUBLICATION
+from locud.publication.record import read_record
 from locud.publication.replay import make
 from locud.publication.settings import Setting, requested_settings
 from locud.publication.whole import published_config, whole_study
@@ -44,7 +44,7 @@ def regret(setting: Setting, constants: dict, seed: int, limit: float = math.inf
     settings = setting.cells[0].job.settings
     settings = settings | {"world": settings["world"] | {"checkpoints": 0}}
     instance = instance_of(setting, seed)
-    run = play_order(settings, instance, constants, seed, give_up=lambda _, regret: regret > limit)
+    run = play_spec(settings, instance, constants, seed, give_up=lambda _, regret: regret > limit)
     return run.regret * run.world.rounds / run.curve_arrays["round"][-1]
 
 
@@ -69,7 +69,7 @@ def searched(setting: Setting, trials: int) -> tuple[dict, float]:
 
 
 def main() -> None:
-    config, folder = published_config(), project_root() / FOLDER
+    config, folder = published_config(), PUBLICATION
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data-dir", type=Path, default=Path(config["data_dir"]))
     parser.add_argument("--datasets", nargs="+", default=config["datasets"])

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import stats
 
 import locud
-from locud.data.making.rated import rated
-from locud.data.making.stars import stars
-from locud.data.reading.ratings import read_data_set
+from locud.data.prepare.rated import rated
+from locud.data.prepare.stars import stars
+from locud.data.read.ratings import read_data_set
 from locud.policies.mixture import beliefs, clusters, policy, population, trust, within
 
 FIRST_SEED, SEEDS_AT_A_TIME, MOST_SEEDS = 3010, 4, 48

@@ -11,6 +11,7 @@ datasets: all
 policies: all
 protocols: [paper, released, recovered, tuned]
 seeds: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]
+display_names: {} # How a policy, detector or data set is shown, as in {my-policy: RCLUMB}
 
 # docs/worlds.md explains these.
 world:

@@ -3,7 +3,7 @@
 import yaml
 from snakemake.utils import update_config
 
-from locud.study.config import check_config
+from locud.config.checks import check_config
 from locud.study.study import Study
 from projects import ROOT
 
@@ -23,7 +23,7 @@ def checked(changes):
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
     config["tuning"]["published"] = False
     update_config(config, yaml.safe_load(changes) or {})
-    return check_config(config, ROOT / "workflow/schemas/config.schema.yaml")
+    return check_config(config)
 
 
 def synthetic_study(changes="", targets=()):

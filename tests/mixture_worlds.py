@@ -1,7 +1,7 @@
 """Small worlds, and a loop that plays them, for the tests of `mixture` and `residual`."""
 
 from locud.policies.mixture.policy import Mixture
-from locud.simulation import simulate
+from locud.simulation.simulate import simulate
 from locud.world.instance import synthetic
 
 

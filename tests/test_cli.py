@@ -10,7 +10,7 @@ import pytest
 from snakemake.cli import get_argument_parser
 
 from locud import LocudError, cli
-from locud.study.flags import refuse_dropped
+from locud.config.flags import refuse_dropped
 from projects import ROOT
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from locud.jobs.order import Order
+from locud.config.settings import cases, changes_in
+from locud.jobs.spec import Order
 from locud.policies.registry import POLICIES
 from locud.storage.features import Features, save_features
-from locud.study.settings import cases, changes_in
-from locud.world.attacks import REPLAYED
+from locud.world.world import REPLAYED
 
 PAPER = Path(__file__).parents[2] / "resources" / "paper.yaml"
 PAPER_POLICIES = ["rclub-wcu", "linucb", "linucb-ind", "cw-oful", "cw-oful-ind", "club", "sclub"]

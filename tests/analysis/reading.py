@@ -2,9 +2,8 @@
 
 from made_up import PAPER, made_up_study
 
-from locud.analysis import tables
+from locud.analysis import figures, tables
 from locud.analysis.folder import read_tables
-from locud.analysis.plots import figures
 from locud.analysis.report import page as report
 
 

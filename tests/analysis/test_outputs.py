@@ -11,12 +11,11 @@ from jinja2 import Template
 from made_up import PAPER, made_up_study
 from reading import legend, page, sheets, tabulated
 
-from locud.analysis import tables
+from locud.analysis import figures, tables
 from locud.analysis.claims.catalogue import CLAIMS
 from locud.analysis.claims.verdicts import VERDICTS
 from locud.analysis.folder import where
 from locud.analysis.names import OTHER_FILES, PER_SEED, TABLES
-from locud.analysis.plots import figures
 from locud.analysis.plots.captions import CAPTIONS
 from locud.errors import LocudError
 from locud.storage.digests import dependencies

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from locud import LocudError
-from locud.data.reading.ratings import read_data_set
+from locud.data.read.ratings import read_data_set
 
 INPUTS = Path(__file__).parent / "inputs"
 WHEN = [

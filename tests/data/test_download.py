@@ -20,11 +20,11 @@ from pathlib import Path
 import pytest
 
 from locud import LocudError, read_ratings
-from locud.data.fetching import download as downloads
-from locud.data.fetching import sources, transfer
-from locud.data.fetching.download import download
-from locud.data.fetching.sources import host_alone, locate, request_variable
-from locud.data.reading import archives
+from locud.data.download import fetch as downloads
+from locud.data.download import sources, transfer
+from locud.data.download.fetch import download
+from locud.data.download.sources import host_alone, locate, request_variable
+from locud.data.read import archives
 
 RATINGS = b"1::10::5::0\n2::10::3::0\n2::11::4::0\n"
 PAGES = {"/html": b"<html>Sign in</html>", "/other": RATINGS * 2, "/gz": gzip.compress(RATINGS)}

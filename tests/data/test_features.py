@@ -11,7 +11,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from locud import LocudError
-from locud.data.fetching.sources import locate
+from locud.data.download.sources import locate
 from locud.jobs.features import features_of
 from locud.storage.features import load_features, save_features
 
@@ -214,7 +214,7 @@ def test_features_survive_storage(write, tmp_path, labels):
 
 def test_light_modules_stay_light():
     code = (
-        "import sys, locud.data.fetching.sources; assert 'numpy' not in sys.modules;"
+        "import sys, locud.data.download.sources; assert 'numpy' not in sys.modules;"
         "import locud.storage.features; assert 'pandas' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

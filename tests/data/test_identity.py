@@ -6,7 +6,7 @@ import json
 import pytest
 
 from locud import LocudError
-from locud.data.reading.identity import identify
+from locud.data.read.identity import identify
 from locud.jobs.features import features_of
 
 USES = ("features", "stars", "log")

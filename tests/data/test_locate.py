@@ -2,7 +2,7 @@
 
 import pytest
 
-from locud.data.fetching.sources import can_download, locate, why_missing
+from locud.data.download.sources import can_download, locate, why_missing
 
 
 def settings_of(form):

@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 from locud import LocudError, read_ratings
-from locud.data.reading.identity import fingerprint
-from locud.data.reading.ratings import read_data_set
+from locud.data.read.identity import fingerprint
+from locud.data.read.ratings import read_data_set
 
 INPUTS = Path(__file__).parent / "inputs"
 FIRST_THREE = {"user": 1, "item": 2, "rating": 3}

@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 from locud import LocudError, read_ratings
-from locud.data.reading import archives, decoding
+from locud.data.read import archives, decoding
 
 ROWS = [("007", "0012", 4.5), ("7", "Café", 3.0), ("NA", "null", 1.0), ("José", "0012", 5.0)]
 

@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 
 import locud
-from locud.data.making.log import log
-from locud.data.making.served import served_users
-from locud.data.making.stars import stars
-from locud.data.reading.identity import identify
-from locud.data.reading.ratings import read_data_set
+from locud.data.prepare.log import log
+from locud.data.prepare.served import served_users
+from locud.data.prepare.stars import stars
+from locud.data.read.identity import identify
+from locud.data.read.ratings import read_data_set
 from locud.jobs import replay as make_replay
 from locud.jobs import run as make_run
-from locud.jobs.order import Order
 from locud.jobs.playing import play_order
+from locud.jobs.spec import Order
 from locud.storage.formats import load
-from locud.world.attacks import World
 from locud.world.sizes import fitted
 from locud.world.stream import stream
+from locud.world.world import World
 
 DATA = {"kind": "ratings", "users": 10, "items": 40, "dim": 4, "corrupted": 3, "factors": 2}
 YELP = DATA | {"kind": "yelp", "labels": "most-active", "least_ratings": 25}

@@ -8,11 +8,12 @@ import sys
 import pytest
 
 from locud.jobs.bundle import Task
-from locud.storage.digests import PACKAGE, source_digest
+from locud.paths import PACKAGE
+from locud.storage.digests import source_digest
 
 JOB = """
 import os, signal, sys
-from locud.jobs.order import carry_out
+from locud.jobs.spec import main
 
 with open("starts", "a") as file:
     print(os.getpid(), file=file)
@@ -22,7 +23,7 @@ def make(order, output):
     exec(order.settings)
     output.write_text(str(os.getpid()))
 
-carry_out(make)
+main(make)
 """
 # As on a system where a fork is fatal. It also tells what the supervisor has loaded.
 SUPERVISOR = """

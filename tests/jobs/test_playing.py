@@ -10,12 +10,12 @@ import locud
 from locud.jobs import instance as make_instance
 from locud.jobs import playing
 from locud.jobs import run as make_run
-from locud.jobs.order import Order
-from locud.jobs.playing import play_order
+from locud.jobs.playing import play_spec
+from locud.jobs.spec import JobSpec
+from locud.plugins.digests import plugin_digest
 from locud.storage.formats import load, save
-from locud.storage.plugin_digests import plugin_digest
-from locud.world.attacks import World
 from locud.world.sizes import shrunk
+from locud.world.world import World
 from projects import ROOT
 
 SIZES = {"users": 10, "items": 30, "dim": 4, "clusters": 2, "corrupted": 2, "seed": 5000}
@@ -35,11 +35,11 @@ def plugin(file, name, **options):
 
 def stored_run(folder, picks=None, **settings):
     inputs = {"instance": folder / "instance-0.npz"}
-    make_instance.make(Order(SIZES, {}, "0"), inputs["instance"])
+    make_instance.make(JobSpec(SIZES, {}, "0"), inputs["instance"])
     if picks:
         inputs["tuning"] = folder / "tuning.npz"
         save(inputs["tuning"], "tuning", {"picks": picks}, {})
-    make_run.make(Order(ORDER | {"seed": 5000} | settings, inputs, "0"), folder / "run-0.npz")
+    make_run.make(JobSpec(ORDER | {"seed": 5000} | settings, inputs, "0"), folder / "run-0.npz")
     return load(folder / "run-0.npz", "run")
 
 
@@ -153,23 +153,23 @@ def test_a_plug_in_that_uses_the_global_generator_is_repeatable(tmp_path):
         "    def select(self, user, slate): return np.random.choice(slate)\n"
     )
     order = ORDER | {"own": plugin(file, "Mine")}
-    assert len({play_order(order, INSTANCE, {}, 5000).regret for _ in range(2)}) == 1
+    assert len({play_spec(order, INSTANCE, {}, 5000).regret for _ in range(2)}) == 1
 
 
 def test_a_run_is_given_up_at_the_first_point_that_is_refused():
-    whole = play_order(ORDER, INSTANCE, {}, 5000).curve_arrays
+    whole = play_spec(ORDER, INSTANCE, {}, 5000).curve_arrays
     limit = whole["regret"][40]
-    run = play_order(ORDER, INSTANCE, {}, 5000, give_up=lambda now, regret: regret >= limit)
+    run = play_spec(ORDER, INSTANCE, {}, 5000, give_up=lambda now, regret: regret >= limit)
     points = np.count_nonzero(whole["regret"] < limit) + 1
     assert run.regret == limit
     assert all(np.array_equal(run.curve_arrays[key], whole[key][:points]) for key in whole)
 
 
 def test_a_run_reports_its_progress_unless_it_is_a_trial(monkeypatch, capsys):
-    monkeypatch.setattr("locud.progress.SECONDS_BETWEEN_LINES", 0)
-    play_order(ORDER, INSTANCE, {}, 5000, give_up=lambda now, regret: False)
+    monkeypatch.setattr("locud.simulation.progress.SECONDS_BETWEEN_LINES", 0)
+    play_spec(ORDER, INSTANCE, {}, 5000, give_up=lambda now, regret: False)
     assert capsys.readouterr().err == ""
-    play_order(ORDER, INSTANCE, {}, 5000)
+    play_spec(ORDER, INSTANCE, {}, 5000)
     assert "300 of 600 rounds" in capsys.readouterr().err
 
 
@@ -194,6 +194,6 @@ def test_kept_rounds_give_the_same_runs_and_stay_within_their_limit(monkeypatch,
     monkeypatch.setattr(playing, "KEPT_BYTES", 500_000)  # Two worlds of 300 rounds.
     order = ORDER | {"world": WORLD | {"attack": attack, "budget": 10}}
     seeds = [1, 1, 1, 2, 2, 1, 3, 3, 1, 2]
-    regrets = {(seed, play_order(order, INSTANCE, {}, seed, share=0.5).regret) for seed in seeds}
+    regrets = {(seed, play_spec(order, INSTANCE, {}, seed, share=0.5).regret) for seed in seeds}
     assert len(regrets) == 3
     assert dealt == [1, 1, 2, 2, 3, 3, 2]

@@ -6,7 +6,7 @@ from sklearn.metrics import roc_auc_score
 
 import locud
 from locud.jobs import instance, tuning
-from locud.jobs.order import Order
+from locud.jobs.spec import JobSpec
 from locud.policies.registry import POLICIES
 from locud.storage.formats import load
 
@@ -30,7 +30,7 @@ def tune(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tuning")
     inputs = {f"instance{at}": folder / f"seed{seed}-0.npz" for at, seed in enumerate(SEEDS)}
     for seed, path in zip(SEEDS, inputs.values(), strict=True):
-        instance.make(Order(SIZES | {"seed": seed}, {}, "0"), path)
+        instance.make(JobSpec(SIZES | {"seed": seed}, {}, "0"), path)
 
     def made(policy, name=None, **changes):
         settings = {
@@ -45,7 +45,7 @@ def tune(tmp_path_factory):
         }
         output = folder / f"{name or policy}-0.npz"
         tuning.make(
-            Order(settings, {"instance": inputs["instance0"], **inputs, **earlier}, "0"), output
+            JobSpec(settings, {"instance": inputs["instance0"], **inputs, **earlier}, "0"), output
         )
         assert not list(folder.glob("*.journal"))
         return load(output, "tuning")[0]

@@ -14,11 +14,11 @@ import locud
 from locud.kernels import cache, stored_code
 from locud.kernels.halves import subtract_outer
 from locud.kernels.ridge import make_pools
-from locud.storage.digests import PACKAGE
+from locud.paths import PACKAGE
 
 ONE_UPDATE = """
 import locud
-from locud.policies.linucb import play
+from locud.policies.paper.linucb import play
 policy = locud.make_policy("linucb", [[1.0]], 1)
 policy.update(0, 0, 1.0)
 print(policy.estimate(0)[0], "loaded" if play.stats.cache_hits else "compiled")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import locud
-from locud.policies import linucb
+from locud.policies.paper import linucb
 from locud.policies.registry import POLICIES
 from plain.playing import make_case, play_at_once
 

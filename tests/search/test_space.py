@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from locud.config.spaces import spans_of
 from locud.policies.registry import POLICIES
 from locud.search.space import Space
-from locud.study.spaces import spans_of
 
 RCLUB = Space(spans_of({"own_policies": {}, "tuning": {"ranges": {}}}, "rclub-wcu"), {})
 

@@ -6,7 +6,7 @@ import pytest
 
 from locud.search.effort import Effort
 from locud.search.space import Space
-from locud.search.stages import Known, Search
+from locud.search.stages import Known, StagedSearch
 from locud.search.trials import Outcome, Trials
 
 SEEDS = [1000, 1001, 1002]
@@ -35,7 +35,7 @@ def surface(regret):
 
 def searched(space, play, sampler_seed=0, journal=None, **known):
     trials, effort = Trials(play, journal), Effort(8, len(space.spans))
-    search = Search(space, trials, effort, SEEDS, sampler_seed)
+    search = StagedSearch(space, trials, effort, SEEDS, sampler_seed)
     picks = search.picks(search.winner(Known(**known), 0.125))
     assert sum(row["share"] for row in trials.rows) <= effort.most_runs(1000)
     return picks, trials.rows

@@ -7,8 +7,9 @@ import sys
 
 import pytest
 
+from locud.paths import PACKAGE
 from locud.storage import syntax
-from locud.storage.digests import PACKAGE, UNTRACKED, dependencies, source_digest
+from locud.storage.digests import UNTRACKED, dependencies, source_digest
 
 CODE = 'def f(x, *, y=None):\n    return {"a": f"{x:>{y}} é", **x}, 1.0, ""\n'
 
@@ -84,7 +85,7 @@ def test_in_our_own_code_neither_do_annotations_and_messages(old, new, counts):
 def test_no_code_lies_where_the_scan_does_not_look():
     for file in PACKAGE.glob("*/**/__init__.py"):
         assert syntax.parse(file.read_bytes()) == syntax.parse(b""), file
-    modules = dependencies("locud.jobs.run", "locud.policies.linucb")
+    modules = dependencies("locud.jobs.run", "locud.policies.paper.linucb")
     assert "locud.kernels.cache" in modules  # It has the compiler's flags.
 
 
@@ -105,12 +106,12 @@ def test_a_file_is_parsed_once_and_a_damaged_cache_is_mended(tmp_path, monkeypat
 
 
 def test_the_scan_sees_every_module_that_python_loads():
-    script = "import sys, locud.jobs.run, locud.policies.linucb; print(*sys.modules)"
+    script = "import sys, locud.jobs.run, locud.policies.paper.linucb; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     loaded = {name for name in done.stdout.split() if name.startswith(("locud.k", "locud.w"))}
     loaded -= {"locud.kernels", "locud.world", *UNTRACKED}
     assert "locud.kernels.ridge" in loaded
-    assert loaded <= set(dependencies("locud.jobs.run", "locud.policies.linucb"))
+    assert loaded <= set(dependencies("locud.jobs.run", "locud.policies.paper.linucb"))
 
 
 def test_the_package_has_no_relative_import_which_the_scan_would_miss():

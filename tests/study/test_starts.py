@@ -3,9 +3,9 @@
 import pytest
 
 from configs import checked, own_search, synthetic_study
+from locud.config.spaces import spans_of
 from locud.search.space import Space
 from locud.study import published, starts
-from locud.study.spaces import spans_of
 from locud.study.study import searches_in
 
 METHOD = {"sampler_seed": 0, "trials_per_constant": 8, "ranges": {}}

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import locud
-from locud.world.attacks import BUDGETED, SCHEDULED, World
 from locud.world.lies import Liars
 from locud.world.rounds import Rounds
 from locud.world.stream import stream
+from locud.world.world import BUDGETED, SCHEDULED, World
 
 INSTANCE = locud.synthetic(users=12, items=40, dim=4, clusters=3, corrupted=4, seed=5000)
 WORLD = {"rounds": 1201, "slate": 6, "attack_rounds": 300}

@@ -9,17 +9,17 @@ from scipy import stats
 
 import locud
 from configs import checked
-from locud.data.making.rated import rated
-from locud.data.making.stars import stars
-from locud.data.reading.ratings import read_data_set
+from locud.data.prepare.rated import rated
+from locud.data.prepare.stars import stars
+from locud.data.read.ratings import read_data_set
 from locud.jobs import replay, run
-from locud.jobs.order import Order
+from locud.jobs.spec import JobSpec
 from locud.study.study import Study
-from locud.world.attacks import ATTACKS, World
 from locud.world.rated import Rated
 from locud.world.rounds import Rounds
 from locud.world.sizes import fitted, shrunk
 from locud.world.stream import stream
+from locud.world.world import ATTACKS, World
 
 DATA = {"kind": "ratings", "users": 10, "items": 40, "dim": 4, "corrupted": 3}
 DRAWS = np.random.default_rng(5000)
@@ -127,7 +127,7 @@ def test_a_study_plans_stores_and_plays_it_from_a_file_of_your_own(tmp_path, mon
         (study.plan("mine").jobs[cell.job.inputs["instance"]], replay),
         (cell.job, run),
     ):
-        module.make(Order(job.settings | job.unnamed, job.inputs, job.digest), Path(job.path))
+        module.make(JobSpec(job.settings | job.unnamed, job.inputs, job.digest), Path(job.path))
     stored = locud.load(cell.job.inputs["instance"])
     assert (stored.kind, stored.format) == ("rated", 1)
     expected = locud.simulate(Rated(**stored.arrays), "random", rounds=500, slate=5, seed=7)

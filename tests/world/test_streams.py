@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import locud
-from locud.world.attacks import ATTACKS, SCHEDULED, World
 from locud.world.stream import Rounds, stream
+from locud.world.world import ATTACKS, SCHEDULED, World
 
 INSTANCE = locud.synthetic(users=20, items=30, dim=5, clusters=4, corrupted=5, seed=5000)
 # Neither is a multiple of the size of the blocks in which rounds are drawn.

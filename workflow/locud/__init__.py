@@ -14,8 +14,8 @@ _HOMES = {
     "detect": "locud.detectors.registry",
     "load": "locud.storage.formats",
     "make_policy": "locud.policies.factory",
-    "read_ratings": "locud.data.reading.ratings",
-    "simulate": "locud.simulation",
+    "read_ratings": "locud.data.read.ratings",
+    "simulate": "locud.simulation.simulate",
     "synthetic": "locud.world.instance",
 }
 _RENAMED = {"load": "load_any"}

@@ -9,31 +9,25 @@ from pathlib import Path
 from typing import NoReturn
 
 from locud import __version__
+from locud.config.flags import FILES, SETTINGS, gathered, values_of
+from locud.config.text import read_file, read_setting
 from locud.errors import LocudError, exit_on_bad_input
-from locud.study.config_text import read_file, read_setting
-from locud.study.flags import FILES, SETTINGS, gathered, values_of
+from locud.paths import ROOT
 
 KEY = re.compile(r"[a-zA-Z_][\w-]*\w")
 
 
-def project_root() -> Path:
-    """Where the Snakefile is: in the checkout, or beside the installed package."""
-    beside = Path(__file__).resolve().parents[1]
-    in_checkout = beside.name == "workflow" and (beside.parent / "Snakefile").is_file()
-    return beside.parent if in_checkout else beside / "locud_project"
-
-
 def snakemake_arguments(quick: bool, options: list[str]) -> list[str]:
-    root, words = project_root(), []
+    words = []
     for option in options:
         flag, _, value = option.partition("=")
         words += [flag, value] if value and flag == "--profile" else [option]
     if "--profile" in words[:-1]:
         at = words.index("--profile") + 1
-        if not Path(words[at]).exists() and (root / words[at]).is_dir():
-            words[at] = str(root / words[at])
-    words = gathered(SETTINGS, ["--snakefile", str(root / "Snakefile"), *words], [])
-    return gathered(FILES, words, [str(root / "config" / "quick.yaml")] if quick else [])
+        if not Path(words[at]).exists() and (ROOT / words[at]).is_dir():
+            words[at] = str(ROOT / words[at])
+    words = gathered(SETTINGS, ["--snakefile", str(ROOT / "Snakefile"), *words], [])
+    return gathered(FILES, words, [str(ROOT / "config" / "quick.yaml")] if quick else [])
 
 
 def provide_cache() -> None:

@@ -63,4 +63,4 @@ rule figures:
         captions=CAPTIONS,
         tables=lambda wildcards: f"{FOLDER}/tables",
     shell:
-        "{params.python:q} -m locud.analysis.plots.figures {params.tables:q} {output:q} >{log:q} 2>&1"
+        "{params.python:q} -m locud.analysis.figures {params.tables:q} {output:q} >{log:q} 2>&1"

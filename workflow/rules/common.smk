@@ -1,4 +1,4 @@
-from locud.engine.dag import Dag, Planned
+from locud.engine.dag import Dag, RuleInputs
 from locud.engine.session import Session
 
 ENVIRONMENT = str(ROOT / "environment.yml")

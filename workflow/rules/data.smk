@@ -14,7 +14,7 @@ checkpoint download:
         "{params.python:q} -m locud.jobs.download {wildcards.dataset:q} {output:q} >{log:q} 2>&1"
 
 
-FEATURES = Planned(PLAN, "features")
+FEATURES = RuleInputs(PLAN, "features")
 
 
 rule features:
@@ -38,7 +38,7 @@ rule features:
         "{params.python:q} -m locud.jobs.features {params.order:q} {output:q} >{log:q} 2>&1"
 
 
-INSTANCE = Planned(PLAN, "instances")
+INSTANCE = RuleInputs(PLAN, "instances")
 
 
 rule instance:
@@ -62,7 +62,7 @@ rule instance:
         "{params.python:q} -m locud.jobs.bundle locud.jobs.instance {output:q} {params.tasks:q} >{log:q} 2>&1"
 
 
-REPLAY = Planned(PLAN, "replays")
+REPLAY = RuleInputs(PLAN, "replays")
 
 
 rule replay:

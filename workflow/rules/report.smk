@@ -1,4 +1,4 @@
-from locud.storage.digests import PACKAGE
+from locud.paths import PACKAGE
 
 
 rule report:

@@ -1,4 +1,4 @@
-RUN = Planned(PLAN, "runs")
+RUN = RuleInputs(PLAN, "runs")
 
 
 rule simulate:

@@ -1,4 +1,4 @@
-TUNING = Planned(PLAN, "tuning")
+TUNING = RuleInputs(PLAN, "tuning")
 
 
 rule tune:

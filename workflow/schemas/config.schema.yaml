@@ -25,6 +25,7 @@ properties:
     minItems: 1
     uniqueItems: true
     items: &whole {type: integer, minimum: 0}
+  display_names: {type: object, additionalProperties: *text}
 
   world:
     type: object

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from locud.detectors.residual import residual
+from locud.detectors.residual.detector import residual
 from locud.errors import LocudError
 from locud.policies.factory import make_policy
 from locud.policies.mixture import history
 from locud.policies.mixture.features import coordinates
 from locud.policies.mixture.policy import Mixture
-from locud.world.attacks import World
 from locud.world.instance import Instance
 from locud.world.stream import stream
+from locud.world.world import World
 from mixture_worlds import played, small
 
 

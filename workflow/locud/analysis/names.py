@@ -13,3 +13,14 @@ PER_SEED = ("curve_runs", "roc_runs", "gap_runs")  # No figure reads these, only
 OF_RUNS = ("runs", "detection_runs", *PER_SEED, "real_labels", "constants")
 TUNED, HEADLINE = "tuned.json", "headline.txt"
 OTHER_FILES = (TUNED, HEADLINE)
+PUBLISHED_FIGURES = (
+    "paper-*",
+    *("differences", "regret-*", "auc", "auc-differences", "clusters", "roc", "gaps", "search"),
+    *("extension-*", "stress", "experiment-*-sweep", "experiment-threshold-map"),
+    *("experiment-shared-alpha1", "experiment-ladder", "experiment-regimes"),
+    *("experiment-other-worlds", "experiment-real-*"),
+)
+# They turn a run's file into its published rows.
+MEASURES = [
+    f"locud.analysis.measures.{one}" for one in ("runs", "detection", "theory", "constants")
+]

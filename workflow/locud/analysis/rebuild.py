@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from locud.analysis.plots import figures
+from locud.analysis import figures
 from locud.analysis.report import page
 from locud.errors import call_with_paths
 

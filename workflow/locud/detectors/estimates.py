@@ -13,7 +13,7 @@ from locud.kernels.halves import add_four_outers, add_scaled, invert, multiply, 
 from locud.kernels.lanes import aligned_zeros
 from locud.kernels.ridge import Pools
 from locud.kernels.spectra import largest_eigenvalues
-from locud.policies.club import Club
+from locud.policies.paper.rclub_wcu import Club
 
 
 class Fits(NamedTuple):

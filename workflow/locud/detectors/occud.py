@@ -5,7 +5,7 @@ import numpy as np
 from locud.detectors.detection import Detection
 from locud.detectors.estimates import Fits, fit, own_fits, shared_pools
 from locud.errors import LocudError
-from locud.policies.club import Club
+from locud.policies.paper.rclub_wcu import Club
 
 
 def occud(policy: Club) -> Detection:

@@ -1,8 +1,4 @@
-"""The built-in detectors, by name.
-
-One that reads a policy's state, `x`, is the function `x` in `x.py`. One that watches the rounds,
-`a-b`, is the class `AB` in `a_b.py`.
-"""
+"""The built-in detectors, by name. One that reads a policy's state is a function of that name."""
 
 import inspect
 from importlib import import_module
@@ -11,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from locud.detectors.detection import Detection
-from locud.detectors.names import WATCHERS
+from locud.detectors.names import WATCHERS, detector_module
 from locud.errors import LocudError, unknown
 from locud.policies.registry import POLICIES
 
@@ -25,7 +21,7 @@ def detect(name: str, policy: Any, *, share: float | None = None, **options: Any
     false discovery rate.
     """
     require_readable(name, policy)
-    detector = getattr(import_module(f"locud.detectors.{name}"), name)
+    detector = getattr(import_module(detector_module(name)), name)
     accepted = list(inspect.signature(detector).parameters)[1:]
     for option in options.keys() - set(accepted):
         raise unknown(f"option of {name}", option, accepted)
@@ -47,5 +43,4 @@ def require_readable(name: str, policy: Any) -> None:
 
 
 def make_watcher(name: str, items: np.ndarray, users: int) -> Any:
-    module = import_module(f"locud.detectors.{name.replace('-', '_')}")
-    return getattr(module, name.title().replace("-", ""))(items, users)
+    return getattr(import_module(detector_module(name)), WATCHERS[name])(items, users)

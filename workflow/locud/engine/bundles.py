@@ -11,12 +11,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+from locud.config.spaces import tuning_seeds
 from locud.engine.resources import expected_seconds
 from locud.jobs.bundle import Task
 from locud.storage.digests import digest_of
 from locud.study.job import Job, kind_of, log_of
 from locud.study.plan import Plan
-from locud.study.spaces import tuning_seeds
 from locud.study.study import Cells
 
 # Short enough to keep local cores evenly busy, and long enough for a cluster's queue.

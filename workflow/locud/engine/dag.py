@@ -15,18 +15,18 @@ from typing import Any
 
 from snakemake.io import ancient
 
+from locud.config.settings import Config
 from locud.engine.bundles import BUNDLED, CLUSTER_SECONDS, LOCAL_SECONDS, pack
 from locud.engine.inventory import Inventory
 from locud.engine.resources import expected_seconds, memory_mb, minutes
 from locud.engine.stamps import analysis_stamps
 from locud.errors import LocudError, exit_on_bad_input
 from locud.publication.record import Record, publication_folder, read_record
-from locud.publication.renewal import Renewal, unpublished
+from locud.publication.renewal import PublishPlan, unpublished
 from locud.publication.settings import published_seconds
 from locud.storage.digests import digest_of
 from locud.study.manifest import Manifest, files_named_in, manifest_of, searches_manifest
 from locud.study.pruning import Pruning, find_replaced
-from locud.study.settings import Config
 from locud.study.study import Cells, Study, results_folder, runs_in
 
 FORCED = "LOCUD_FORCED"
@@ -82,12 +82,12 @@ class Dag:
         return Record()
 
     @cached_property
-    def renewal(self) -> Renewal | None:
+    def renewal(self) -> PublishPlan | None:
         """With `publish` among the targets, the others only select what it renews."""
         if not (self.workflow.is_main_process and "publish" in self.targets):
             return None
         with exit_on_bad_input():
-            return Renewal(self.study, everything="runs" in self.forced)
+            return PublishPlan(self.study, everything="runs" in self.forced)
 
     def inventory(self, path: str) -> Inventory:
         """That of the data set which a planned file or a receipt belongs to."""
@@ -215,7 +215,7 @@ class Dag:
         return str(path)
 
 
-class Planned:
+class RuleInputs:
     """The parts of a rule that makes one kind of planned file, such as `runs`.
 
     A bundled kind's job makes many files, and its output is their receipt; see bundles.py.

@@ -4,7 +4,7 @@ import logging
 import re
 from typing import Any
 
-from locud.data.fetching.sources import addresses, host_alone
+from locud.data.download.sources import addresses, host_alone
 
 WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
 

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from locud.errors import call_with_paths
-from locud.storage.digests import PACKAGE, digest_of, source_digest
+from locud.paths import PACKAGE
+from locud.storage.digests import digest_of, source_digest
 from locud.storage.files import sha256, write_text
 
 STEPS = {
     "tables": "locud.analysis.tables",
-    "figures": "locud.analysis.plots.figures",
+    "figures": "locud.analysis.figures",
     "report": "locud.analysis.report.page",
 }
 

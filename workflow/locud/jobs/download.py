@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from locud.data.fetching.download import download
-from locud.data.fetching.sources import request_variable
+from locud.data.download.fetch import download
+from locud.data.download.sources import request_variable
 from locud.errors import LocudError, exit_on_bad_input
 from locud.storage.files import write_text
 

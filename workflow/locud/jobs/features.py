@@ -4,12 +4,12 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from locud.data.making.features import prepare
-from locud.data.reading.description import describe, summary
-from locud.data.reading.identity import check_unchanged
-from locud.data.reading.ratings import read_data_set
-from locud.jobs.order import Order, carry_out
+from locud.data.prepare.features import prepare
+from locud.data.read.description import describe, summary
+from locud.data.read.identity import check_unchanged
+from locud.data.read.ratings import read_data_set
 from locud.jobs.settings import DataSet, FeatureSettings
+from locud.jobs.spec import JobSpec, main
 from locud.storage.features import Features, save_features
 
 
@@ -24,11 +24,11 @@ def features_of(ratings: Path, data: DataSet, content: str | None = None) -> Fea
     return replace(features, facts=description | features.facts)
 
 
-def make(order: Order[FeatureSettings], output: Path) -> None:
+def make(order: JobSpec[FeatureSettings], output: Path) -> None:
     ratings, settings = Path(order.inputs["ratings"]), order.settings
     features = features_of(ratings, settings["data"], settings["content"])
     save_features(output, features, digest=order.digest)
 
 
 if __name__ == "__main__":
-    carry_out(make)
+    main(make)

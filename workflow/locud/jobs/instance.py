@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from locud.jobs.order import Order, carry_out
 from locud.jobs.settings import InstanceSettings
+from locud.jobs.spec import JobSpec, main
 from locud.storage.features import load_features
 from locud.world.instance import Instance, clustered, random_users, synthetic
 from locud.world.kinds import AnyInstance
 
 
-def make(order: Order[InstanceSettings], output: Path) -> None:
+def make(order: JobSpec[InstanceSettings], output: Path) -> None:
     wanted, fingerprint = order.settings, None
     if "features" in order.inputs:
         features = load_features(Path(order.inputs["features"]))
@@ -24,7 +24,7 @@ def make(order: Order[InstanceSettings], output: Path) -> None:
     else:
         instance = synthetic(**wanted)
     header = {"facts": facts(instance) | {"fingerprint": fingerprint}}
-    order.deliver(output, "instance", header, **vars(instance))
+    order.save(output, "instance", header, **vars(instance))
 
 
 def facts(instance: AnyInstance) -> dict[str, Any]:
@@ -48,4 +48,4 @@ def facts(instance: AnyInstance) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    carry_out(make)
+    main(make)

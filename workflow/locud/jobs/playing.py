@@ -14,19 +14,19 @@ import numpy as np
 
 from locud.errors import LocudError
 from locud.jobs.settings import Constants, PlaySettings, PlugIn
-from locud.loop import GiveUp, Run, batch_size
-from locud.own.loading import class_in, load_module
-from locud.own.options import unpacked
-from locud.own.watch import WATCH, Watched
-from locud.plugins import construct, own_failures_as_bad_input
-from locud.simulation import set_up
+from locud.plugins.calls import construct, plugin_failures_as_bad_input
+from locud.plugins.digests import current_code, reads_of, sources
+from locud.plugins.loading import class_in, load_module
+from locud.plugins.options import unpacked
+from locud.plugins.watch import WATCH, Watched
+from locud.simulation.loop import GiveUp, Run, batch_size
+from locud.simulation.simulate import set_up
 from locud.storage.formats import load_one_of
-from locud.storage.plugin_digests import current_code, reads_of, sources
-from locud.world.attacks import OWN, World
 from locud.world.kinds import STORED_AS, AnyInstance
 from locud.world.rounds import Rounds
 from locud.world.sizes import shrunk
 from locud.world.stream import stream
+from locud.world.world import OWN, World
 
 KEPT_BYTES = 300_000_000
 WORLDS_REMEMBERED = 32
@@ -38,7 +38,7 @@ def load_instance(path: str | Path) -> tuple[AnyInstance, dict[str, Any]]:
     return STORED_AS[stored.kind](**stored.arrays), stored.header["facts"]
 
 
-def play_order(
+def play_spec(
     settings: PlaySettings,
     instance: AnyInstance,
     constants: Constants,
@@ -63,7 +63,7 @@ def play_order(
         return made(plugin, arguments, tuned, seed)
 
     plugins = [planned(json.dumps(one)) for one in (own, own_attack, *watchers.values()) if one]
-    with own_failures_as_bad_input(), WATCH.run(plugins):
+    with plugin_failures_as_bad_input(), WATCH.run(plugins):
         if plugins:
             # A plug-in that draws from the global generators should still be repeatable.
             random.seed(seed)

@@ -5,20 +5,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from locud.data.making.log import log
-from locud.data.making.rated import rated
-from locud.data.making.stars import stars
-from locud.data.reading.description import describe, summary
-from locud.data.reading.identity import Use, check_unchanged
-from locud.data.reading.ratings import read_data_set
+from locud.data.prepare.log import log
+from locud.data.prepare.rated import rated
+from locud.data.prepare.stars import stars
+from locud.data.read.description import describe, summary
+from locud.data.read.identity import Use, check_unchanged
+from locud.data.read.ratings import read_data_set
 from locud.errors import LocudError
 from locud.jobs.instance import facts
-from locud.jobs.order import Order, carry_out
 from locud.jobs.settings import ReplaySettings
+from locud.jobs.spec import JobSpec, main
 from locud.world.replay import Replay
 
 
-def make(order: Order[ReplaySettings], output: Path) -> None:
+def make(order: JobSpec[ReplaySettings], output: Path) -> None:
     ratings, settings = Path(order.inputs["ratings"]), order.settings
     data, feedback = settings["data"], settings["feedback"]
     table = read_data_set(ratings, data, time=feedback == "log")
@@ -37,8 +37,8 @@ def make(order: Order[ReplaySettings], output: Path) -> None:
     if isinstance(world, Replay):
         kind = "replay"
         known |= dict(zip(("rounds", "slate"), world.slates.shape, strict=True))
-    order.deliver(output, kind, {"facts": known}, **vars(world))
+    order.save(output, kind, {"facts": known}, **vars(world))
 
 
 if __name__ == "__main__":
-    carry_out(make)
+    main(make)

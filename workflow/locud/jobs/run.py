@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from locud.detectors.registry import READS
-from locud.jobs.order import Order, carry_out
-from locud.jobs.playing import load_instance, play_order
+from locud.jobs.playing import load_instance, play_spec
 from locud.jobs.settings import RunSettings
-from locud.loop import Run
+from locud.jobs.spec import JobSpec, main
+from locud.simulation.loop import Run
 from locud.storage.formats import load
-from locud.world.attacks import World
+from locud.world.world import World
 
 
-def make(order: Order[RunSettings], output: Path) -> None:
+def make(order: JobSpec[RunSettings], output: Path) -> None:
     settings, started = order.settings, time.process_time()
     instance, facts = load_instance(order.inputs["instance"])
     tuned = tuned_constants(order)
-    run = play_order(settings, instance, tuned, settings["seed"])
+    run = play_spec(settings, instance, tuned, settings["seed"])
 
     if own := settings.get("own"):
         constants = own.get("options", {}) | tuned | settings.get("constants", {})
@@ -42,10 +42,10 @@ def make(order: Order[RunSettings], output: Path) -> None:
     if run.final_clusters is not None:
         arrays["final_clusters"] = np.unique(run.final_clusters, return_inverse=True)[1]
     lied = liars(instance.corrupted, run.world)
-    order.deliver(output, "run", header, corrupted=instance.corrupted, lied=lied, **arrays)
+    order.save(output, "run", header, corrupted=instance.corrupted, lied=lied, **arrays)
 
 
-def tuned_constants(order: Order[RunSettings]) -> dict[str, Any]:
+def tuned_constants(order: JobSpec[RunSettings]) -> dict[str, Any]:
     if "tuning" not in order.inputs:
         return order.settings.get("tuned", {})
     picks = load(order.inputs["tuning"], "tuning")[0]["picks"]
@@ -76,4 +76,4 @@ def detection_arrays(run: Run) -> dict[str, np.ndarray]:
 
 
 if __name__ == "__main__":
-    carry_out(make)
+    main(make)

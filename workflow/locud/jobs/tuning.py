@@ -9,13 +9,13 @@ from typing import Any, NotRequired
 import numpy as np
 
 from locud.detectors.registry import detect
-from locud.jobs.order import Order, carry_out
-from locud.jobs.playing import load_instance, play_order
+from locud.jobs.playing import load_instance, play_spec
 from locud.jobs.settings import SearchSettings
+from locud.jobs.spec import JobSpec, main
 from locud.policies.registry import POLICIES
 from locud.search.effort import Effort, small_share
 from locud.search.space import Space, Values
-from locud.search.stages import Known, Search
+from locud.search.stages import Known, StagedSearch
 from locud.search.trials import Outcome, Trials, regime_of
 from locud.storage.formats import load
 
@@ -26,19 +26,19 @@ class Settings(SearchSettings):
     known: NotRequired[dict[str, Any]]  # `study.starts.Learnt`, and the user's `offers`
 
 
-def make(order: Order[Settings], output: Path) -> None:
+def make(order: JobSpec[Settings], output: Path) -> None:
     journal = output.with_name(f"{output.name}.journal")
     output.parent.mkdir(parents=True, exist_ok=True)
     header = Tuner(
         order, journal, f"Tuning {order.settings['policy']} on {output.parent.name}"
     ).search()
     origin = {key: order.settings[key] for key in ("identity", "method")}
-    order.deliver(output, "tuning", header | origin)
+    order.save(output, "tuning", header | origin)
     journal.unlink(missing_ok=True)
 
 
 class Tuner:
-    def __init__(self, order: Order[Settings], journal: Path, label: str) -> None:
+    def __init__(self, order: JobSpec[Settings], journal: Path, label: str) -> None:
         self.settings, self.inputs, self.label = order.settings, order.inputs, label
         self.seeds = self.settings["identity"]["seeds"]
         self.instances = {
@@ -51,7 +51,7 @@ class Tuner:
     def play(self, values: Values, share: float, seed: int, limit: float) -> Outcome:
         if len(self.trials.rows) % TRIALS_BETWEEN_LINES == 0:
             print(f"{self.label}: trial {len(self.trials.rows) + 1}", file=sys.stderr, flush=True)
-        run = play_order(
+        run = play_spec(
             *(self.settings, self.instances[seed], values, seed),
             share=share,
             give_up=lambda _, regret: regret > limit,
@@ -66,7 +66,7 @@ class Tuner:
         settings, space, first = self.settings, self.space, self.seeds[0]
         method, published = settings["method"], settings.get("known", {}).get("published")
         effort = Effort(method["trials_per_constant"], len(space.spans))
-        search = Search(space, self.trials, effort, self.seeds, method["sampler_seed"])
+        search = StagedSearch(space, self.trials, effort, self.seeds, method["sampler_seed"])
         known = self.known()
         winner = search.winner(known, small_share(len(self.instances[first].corrupted)))
         if on_edge := space.on_edge(winner):
@@ -96,7 +96,7 @@ class Tuner:
             "winner": places.index(won),
         }
 
-    def tell(self, search: Search, known: Known, winner: Values) -> None:
+    def tell(self, search: StagedSearch, known: Known, winner: Values) -> None:
         """How offers have done, and any winner that replaces a published one."""
 
         def line(values: Values) -> str:
@@ -139,7 +139,7 @@ class Tuner:
         if not has_occud or "occud_factor" in values:
             return values
         instance = self.instances[self.seeds[0]]
-        policy = play_order(self.settings, instance, values, self.seeds[0]).policy
+        policy = play_spec(self.settings, instance, values, self.seeds[0]).policy
         return values | {
             "occud_factor": best_factor(detect("occud", policy).scores, instance.corrupted)
         }
@@ -159,4 +159,4 @@ def best_factor(scores: np.ndarray, corrupted: np.ndarray) -> float:
 
 
 if __name__ == "__main__":
-    carry_out(make)
+    main(make)

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import NativeValue, models, register_model, unbox
 
-Room = ctypes.c_double * 256  # For a tuple as compiled code sees it. An array takes about ten.
+Bytes = ctypes.c_double * 256  # For a tuple as compiled code sees it. An array takes about ten.
 
 
 class Held(NamedTuple):
@@ -42,7 +42,7 @@ def unbox_held(held: HeldTuple, argument: Any, c: Any) -> NativeValue:
     """The room starts with a byte that says whether it has been filled."""
     native = c.context.get_value_type(held)
     layout = ir.LiteralStructType([ir.IntType(8), native])
-    if c.context.get_abi_sizeof(layout) > ctypes.sizeof(Room):
+    if c.context.get_abi_sizeof(layout) > ctypes.sizeof(Bytes):
         raise TypeError(f"{held} is too large to hold.")
     address = c.pyapi.long_as_voidptr(c.pyapi.tuple_getitem(argument, 0))
     room = c.builder.bitcast(address, layout.as_pointer())
@@ -55,7 +55,7 @@ def unbox_held(held: HeldTuple, argument: Any, c: Any) -> NativeValue:
 
 
 def hold(value: Any) -> Held:
-    room = Room()
+    room = Bytes()
     return Held(ctypes.addressof(room), value, room)
 
 

@@ -12,17 +12,16 @@ from locud.analysis.measures.runs import SETTING
 from locud.analysis.names import OF_RUNS, TUNED
 from locud.analysis.paper import read_paper
 from locud.analysis.tables import derived
-from locud.cli import project_root
+from locud.config.settings import Settings, case_name
+from locud.paths import PAPER
 from locud.publication.record import Place, Record
 from locud.publication.settings import Setting, cells_in, requested_settings
 from locud.storage.digests import digest_of
 from locud.study.manifest import Manifest, manifest_of
 from locud.study.published import read_searches
-from locud.study.settings import Settings, case_name
 from locud.study.study import Study
 
 SEARCH = ["dataset", "case", "policy"]
-PAPER = project_root() / "resources" / "paper.yaml"
 
 
 @dataclass

@@ -9,19 +9,20 @@ from typing import Any
 
 import pandas as pd
 
+from locud.analysis import figures
 from locud.analysis.folder import PACKED, Tables, write_table
 from locud.analysis.measures.constants import published_form, read_searches
 from locud.analysis.measures.inputs import describe_datasets
 from locud.analysis.measures.manifest import Manifest, read_manifest
 from locud.analysis.measures.runs import SETTING
-from locud.analysis.names import OF_RUNS, TUNED
+from locud.analysis.names import OF_RUNS, PUBLISHED_FIGURES, TUNED
 from locud.analysis.paper import read_paper
-from locud.analysis.plots import figures
 from locud.analysis.tables import measured
+from locud.config.settings import case_name
 from locud.errors import LocudError, call_with_paths
+from locud.paths import PAPER
 from locud.policies.registry import POLICIES
 from locud.publication.contents import (
-    PAPER,
     SEARCH,
     Contents,
     all_tables,
@@ -37,17 +38,9 @@ from locud.storage.files import atomic, sha256, write_text
 from locud.storage.formats import load
 from locud.storage.locks import locked
 from locud.study.published import as_json
-from locud.study.settings import case_name
 from locud.study.study import Study, searches_in
 
 MOST_BYTES, LARGEST_PLAIN_TABLE = 15_000_000, 1_000_000
-MAIN_FIGURES = (
-    "paper-*",
-    *("differences", "regret-*", "auc", "auc-differences", "clusters", "roc", "gaps", "search"),
-    *("extension-*", "stress", "experiment-*-sweep", "experiment-threshold-map"),
-    *("experiment-shared-alpha1", "experiment-ladder", "experiment-regimes"),
-    *("experiment-other-worlds", "experiment-real-*"),
-)
 
 
 def publish(manifest_file: Path) -> None:
@@ -187,7 +180,7 @@ def write(tables: Tables, contents: Contents, record: Record) -> int:
             write_table(made, name, table)
         write_text(made / TUNED, as_json(list(contents.searches.values())))
         figures.write(made, made / "figures", ["png"])
-        drawn = [path for name in MAIN_FIGURES for path in made.glob(f"figures/{name}.png")]
+        drawn = [path for name in PUBLISHED_FIGURES for path in made.glob(f"figures/{name}.png")]
         record.figures = {path.name: sha256(path)[:16] for path in drawn}
         files = dict(map(as_published, [*made.glob("*.csv"), made / TUNED, *drawn]))
     files[NAME] = record.as_json().encode()

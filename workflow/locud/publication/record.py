@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from locud import __version__
-from locud.cli import project_root
 from locud.errors import LocudError
+from locud.paths import PUBLICATION, ROOT
 from locud.storage.digests import versions
 
 FORMAT = 1
 NAME = "publication.json"
-FOLDER = Path("docs", "results")
+FOLDER = PUBLICATION.relative_to(ROOT)
 PACKAGES = ("numba", "optuna", "pandas", "seaborn", "sklearn", "snakemake")
 NUMERICAL = ("llvmlite", "numba", "numpy", "scikit-learn", "scipy")
 
@@ -66,7 +66,7 @@ class Record:
 
 def publication_folder() -> Path:
     """The one in the working folder, where `publish` writes; failing that, the project's."""
-    return FOLDER if (FOLDER / NAME).exists() else project_root() / FOLDER
+    return FOLDER if (FOLDER / NAME).exists() else PUBLICATION
 
 
 def read_record(folder: Path) -> Record:
@@ -109,10 +109,10 @@ def commit() -> str | None:
 
     def git(*words: str) -> str:
         return subprocess.check_output(
-            ["git", *words], cwd=project_root(), stderr=subprocess.DEVNULL, text=True
+            ["git", *words], cwd=ROOT, stderr=subprocess.DEVNULL, text=True
         ).strip()
 
-    if not (project_root() / ".git").exists():
+    if not (ROOT / ".git").exists():
         return None
     try:
         changes = git("status", "--porcelain", "--", "workflow", "config/config.yaml", "Snakefile")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from locud.config.settings import Config
 from locud.errors import LocudError
 from locud.publication.record import Record, publication_folder, read_record
 from locud.publication.settings import (
@@ -17,7 +18,6 @@ from locud.publication.whole import published_config
 from locud.storage.files import existing
 from locud.study.manifest import Manifest, manifest_of, searches_manifest
 from locud.study.plan import NO_PROTOCOL, Plan, shaping
-from locud.study.settings import Config
 from locud.study.study import SELECTORS, Cells, Study
 
 
@@ -25,7 +25,7 @@ def unpublished(plan: Plan, record: Record) -> Cells:
     return cells_in([one for one in settings_of(plan) if one.status(record) != CURRENT])
 
 
-class Renewal:
+class PublishPlan:
     """The selected rows that are missing or have changed, and those whose runs are at hand."""
 
     def __init__(self, study: Study, everything: bool) -> None:
@@ -130,7 +130,7 @@ class Renewal:
 
 def essence(config: Config) -> Config:
     """Less what only selects a part, or says where files and constants come from."""
-    free = ("study", "data_dir", "require_data", *SELECTORS)
+    free = ("study", "data_dir", "require_data", "display_names", *SELECTORS)
     return without(config, *free) | {
         "data": {name: shaping(data) for name, data in config["data"].items()},
         "tuning": without(config["tuning"], "published", "offers"),

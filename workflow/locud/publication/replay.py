@@ -14,12 +14,12 @@ from locud.analysis.folder import Tables
 from locud.analysis.measures.runs import SETTING
 from locud.analysis.names import OF_RUNS
 from locud.analysis.tables import measured
-from locud.jobs.order import fill
+from locud.jobs.spec import fill
 from locud.publication.contents import manifest_for, places
 from locud.publication.differences import differing_rows
 from locud.publication.settings import Setting
 from locud.study.job import Job
-from locud.study.plan import Cell
+from locud.study.plan import PlannedRun
 from locud.study.study import Study
 
 # Ten digits are published. Scores have seven, and a near tie of two may fall either way.
@@ -44,7 +44,7 @@ def make(order: str, output: str) -> str:
     return ""
 
 
-class Replayer:
+class Rerunner:
     def __init__(self, study: Study, published: Tables, workers: Executor) -> None:
         self.study, self.workers = study, workers
         self.jobs: dict[str, Future[str]] = {}
@@ -54,7 +54,7 @@ class Replayer:
             for table in [published[name]]
         }
 
-    def start(self, runs: list[tuple[Setting, Cell]]) -> None:
+    def start(self, runs: list[tuple[Setting, PlannedRun]]) -> None:
         """Features first, then instances, and the runs in the order given."""
         chains = [setting.chain(cell.job) for setting, cell in runs]
         for depth in (2, 1):
@@ -68,7 +68,7 @@ class Replayer:
             self.jobs[job.path] = self.workers.submit(make, job.order(), job.path)
         return self.jobs[job.path]
 
-    def outcome(self, setting: Setting, cell: Cell) -> Outcome:
+    def outcome(self, setting: Setting, cell: PlannedRun) -> Outcome:
         for job in reversed(setting.chain(cell.job)):
             if failure := self.submit(job).result():
                 return Outcome([f"it cannot be made: {failure}"])
@@ -87,7 +87,7 @@ class Replayer:
         before, now = (float(one["runs"]["regret"].iloc[0]) for one in (theirs, ours))
         return Outcome(faults, abs(now - before) / (before or 1))
 
-    def rows(self, name: str, setting: Setting, cell: Cell) -> pd.DataFrame:
+    def rows(self, name: str, setting: Setting, cell: PlannedRun) -> pd.DataFrame:
         table, its_places = self.published[name]
         rows = table[its_places == setting.place]
         return rows[rows["seed"] == str(cell.seed)] if "seed" in rows else rows

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
+from locud.analysis.names import MEASURES
+from locud.config.settings import case_name
 from locud.publication.record import Entry, Place, Record
 from locud.storage.digests import digest_of, source_digest, source_of
 from locud.study.job import Job
-from locud.study.plan import Cell, Plan
-from locud.study.settings import case_name
+from locud.study.plan import Plan, PlannedRun
 from locud.study.study import Study
 
 CURRENT, OTHER_CODE = "current", "made by other code"
@@ -17,17 +18,13 @@ ABSENT, OTHER_SETTINGS = "not published", "published with other settings"
 OTHER_CONSTANTS = "published with other tuned constants"
 # Keys of a job's settings that stand for code, for what was read, or for tuned constants.
 OF_CODE = ("entry", "content", "bytes")
-# They turn a run's file into its published rows.
-MEASURES = [
-    f"locud.analysis.measures.{one}" for one in ("runs", "detection", "theory", "constants")
-]
 NOT_OF_RECIPE = (*OF_CODE, "instance", "features", "tuning", "tuned", "pick")
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
     place: Place
-    cells: list[Cell]
+    cells: list[PlannedRun]
     plan: Plan
 
     def chain(self, job: Job) -> list[Job]:
@@ -96,7 +93,7 @@ def switched_on(settings: Any) -> Any:
 
 @cache
 def settings_of(plan: Plan) -> list[Setting]:
-    found: dict[Place, dict[int, Cell]] = {}
+    found: dict[Place, dict[int, PlannedRun]] = {}
     for name, cells in plan.cells.items():
         for cell in cells:
             place = (name, case_name(cell.case), cell.dataset, cell.protocol, cell.policy)
@@ -111,8 +108,8 @@ def requested_settings(study: Study) -> Iterator[Setting]:
                 yield setting
 
 
-def cells_in(settings: list[Setting]) -> dict[str, list[Cell]]:
-    found: dict[str, list[Cell]] = {}
+def cells_in(settings: list[Setting]) -> dict[str, list[PlannedRun]]:
+    found: dict[str, list[PlannedRun]] = {}
     for setting in settings:
         found.setdefault(setting.place[0], []).extend(setting.cells)
     return found

@@ -11,18 +11,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from locud.analysis.folder import reading
-from locud.cli import project_root
 from locud.errors import LocudError, unknown
+from locud.paths import PUBLICATION
 from locud.publication.contents import Contents, all_tables, places
 from locud.publication.differences import differing_rows
 from locud.publication.record import FOLDER, NAME, read_record, rounds_as_here
-from locud.publication.replay import Replayer
+from locud.publication.replay import Rerunner
 from locud.publication.sample import in_turn, kinds, seconds
 from locud.publication.settings import Setting, named, requested_settings
 from locud.publication.whole import published_config, whole_study
 from locud.storage.digests import digest_of
 from locud.storage.files import sha256, write_text
-from locud.study.plan import Cell
+from locud.study.plan import PlannedRun
 from locud.study.ratings import AbsentRatings
 
 SECONDS_OF_RUNS = 60  # For each worker. With the tables and the features, about two minutes.
@@ -62,7 +62,7 @@ def cores() -> int:
 
 class Verification:
     def __init__(self, experiments: list[str], data_dir: Path | None, scratch: str) -> None:
-        self.folder = project_root() / FOLDER
+        self.folder = PUBLICATION
         self.record = read_record(self.folder)
         if not self.record.parts:
             raise LocudError(f"Nothing is published: there is no {self.folder / NAME}.")
@@ -172,13 +172,13 @@ class Verification:
         return faults
 
     def play(
-        self, chosen: list[tuple[Setting, Cell, list[Setting]]], workers: int, stop_after: int
+        self, chosen: list[tuple[Setting, PlannedRun, list[Setting]]], workers: int, stop_after: int
     ) -> tuple[int, list[Setting]]:
         """Once some have failed, it replays no more than `stop_after`."""
         faults, played, confirmed = 0, 0, []
         pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
         try:
-            replayer = Replayer(self.study, self.contents.sources, pool)
+            replayer = Rerunner(self.study, self.contents.sources, pool)
             replayer.start([(setting, cell) for setting, cell, _ in chosen])
             for setting, cell, its_kind in chosen:
                 if faults and played >= stop_after:
@@ -202,7 +202,7 @@ class Verification:
         print(f"Replay: {played - faults:,} of {played:,} agree.")
         return faults, confirmed
 
-    def is_rounding(self, replayer: Replayer, setting: Setting, cell: Cell) -> bool:
+    def is_rounding(self, replayer: Rerunner, setting: Setting, cell: PlannedRun) -> bool:
         """Another machine's rounding turns a choice in a rare run; other code, in every seed."""
         made_by = self.record.parts[self.record.settings[setting.place]["part"] - 1]
         others = [other for other in setting.cells if other is not cell][:2]

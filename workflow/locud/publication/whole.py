@@ -2,19 +2,17 @@
 
 from pathlib import Path
 
-from locud.cli import project_root
+from locud.config.checks import check_config
+from locud.config.settings import Config
+from locud.config.text import read_file
+from locud.paths import DEFAULT_CONFIG
 from locud.publication.record import Record
-from locud.study.config import check_config
-from locud.study.config_text import read_file
 from locud.study.ratings import AbsentRatings
-from locud.study.settings import Config
 from locud.study.study import Study
 
 
 def published_config() -> Config:
-    root = project_root()
-    raw = read_file(root / "config" / "config.yaml")
-    return check_config(raw, root / "workflow" / "schemas" / "config.schema.yaml")
+    return check_config(read_file(DEFAULT_CONFIG))
 
 
 def whole_study(record: Record, data_dir: Path | None = None, folder: str = "") -> Study:

@@ -31,7 +31,7 @@ class Known(NamedTuple):
     is_explored: bool = False  # Whether they make sampling needless.
 
 
-class Search:
+class StagedSearch:
     def __init__(
         self, space: Space, trials: Trials, effort: Effort, seeds: Sequence[int], sampler_seed: int
     ) -> None:

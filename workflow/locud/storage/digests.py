@@ -14,31 +14,31 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from locud.paths import PACKAGE
 from locud.storage.syntax import Outline, outline
-
-PACKAGE = Path(__file__).parents[1]
 
 # Modules and packages whose edits rerun nothing. The first two are covered by a hash of what was
 # read from a rating file, and the registry's facts are in each job's settings. The rest is
 # plumbing.
 UNTRACKED = (
-    "locud.data.fetching",
-    "locud.data.reading",
+    "locud.data.download",
+    "locud.data.read",
     "locud.policies.registry",
     "locud.errors",
+    "locud.paths",
     "locud.jobs.bundle",
-    "locud.jobs.order",
+    "locud.jobs.spec",
     "locud.kernels.memory",
     "locud.kernels.stored_code",
-    "locud.own.watch",
-    "locud.progress",
+    "locud.plugins.watch",
+    "locud.simulation.progress",
     "locud.storage.digests",
     "locud.storage.files",
     "locud.storage.formats",
-    "locud.storage.plugin_digests",
+    "locud.plugins.digests",
 )
 # Packages with which a module only presents a finished result to a user of the library.
-FOR_SHOW = {"locud.loop": ("pandas",)}
+FOR_SHOW = {"locud.simulation.loop": ("pandas",)}
 # The distributions behind an import, where that is not just the one of its name.
 DISTRIBUTIONS = {
     "numba": ("numba", "llvmlite", "numpy"),

@@ -5,10 +5,10 @@ import os
 import uuid
 from pathlib import Path
 
-from locud.data.fetching.sources import can_download, locate, request_variable, why_missing
+from locud.config.settings import Config
+from locud.data.download.sources import can_download, locate, request_variable, why_missing
 from locud.errors import LocudError
 from locud.study.ratings import Ratings
-from locud.study.settings import Config
 
 
 class DataSets:

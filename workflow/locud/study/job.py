@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from locud.config.settings import Settings
 from locud.storage.digests import digest_of, source_digest
-from locud.study.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from locud.study.plan import Cell, Search
+from locud.study.plan import PlannedRun, PlannedSearch
 from locud.study.published import published_rows
 from locud.study.study import Cells, Study, searches_in
 
@@ -19,6 +19,7 @@ def manifest_of(study: Study, cells: Cells) -> Manifest:
             key: config[key]
             for key in ("study", "world", "seeds", "protocols", "policies", "tuning")
         },
+        "display_names": config.get("display_names", {}),
         "datasets": {
             name: dataset_entry(study, name) | {"missing": missing.get(name)}
             for name in config["datasets"]
@@ -38,11 +39,11 @@ def searches_manifest(study: Study) -> Manifest:
     return manifest_of(study, {}) | {"searches": list(map(search_entry, due))}
 
 
-def run_entry(cell: Cell) -> dict[str, Any]:
+def run_entry(cell: PlannedRun) -> dict[str, Any]:
     return cell._asdict() | {"job": cell.job.path, "search": cell.search and cell.search.name}
 
 
-def search_entry(search: Search) -> dict[str, Any]:
+def search_entry(search: PlannedSearch) -> dict[str, Any]:
     source = {"job": search.job.path} if search.job else {"published": search.published}
     return search.place | {"name": search.name, **source}
 

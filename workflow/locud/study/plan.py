@@ -5,21 +5,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from locud.errors import LocudError
-from locud.policies.protocols import RECOVERED
-from locud.policies.registry import POLICIES, Entry
-from locud.search.effort import Effort
-from locud.search.space import Space
-from locud.storage.digests import digest_of
-from locud.storage.plugin_digests import plug_in
-from locud.study.config import check_case
-from locud.study.job import Job
-from locud.study.published import REMEDY, VERSION, WHERE_THEY_FIT, NoneFits, published_search
-from locud.study.ratings import Ratings
-from locud.study.settings import (
+from locud.config.checks import check_case
+from locud.config.settings import (
     DATA_SETTINGS,
     FOR_REPLAYS,
     WHERE_FROM,
+    WHERE_THEY_FIT,
     Config,
     Settings,
     cases,
@@ -29,7 +20,18 @@ from locud.study.settings import (
     real_rewards,
     settings_for,
 )
-from locud.study.spaces import free_spans, spans_of, tuning_seeds
+from locud.config.spaces import free_spans, spans_of, tuning_seeds
+from locud.detectors.names import detector_module
+from locud.errors import LocudError
+from locud.plugins.digests import plug_in
+from locud.policies.protocols import RECOVERED
+from locud.policies.registry import POLICIES, Entry
+from locud.search.effort import Effort
+from locud.search.space import Space
+from locud.storage.digests import digest_of
+from locud.study.job import Job
+from locud.study.published import REMEDY, VERSION, NoneFits, published_search
+from locud.study.ratings import Ratings
 from locud.study.starts import RELATED, learnt, offers_for
 
 NO_PROTOCOL = "default"
@@ -40,13 +42,13 @@ RATINGS_PER_USER = 400
 LOG_SIZE = {"users": 11_000, "rounds": 200_000}
 
 
-class Search(NamedTuple):
+class PlannedSearch(NamedTuple):
     """Where tuned constants come from: a `job`, or a search that was `published`."""
 
     place: Settings  # Its data set, policy and case
     job: Job | None = None
     published: Settings | None = None
-    starts: tuple["Search", ...] = ()
+    starts: tuple["PlannedSearch", ...] = ()
     why_not_published: str = ""
     digest: str = ""
 
@@ -59,7 +61,7 @@ class Search(NamedTuple):
         return self.job is not None and is_new(self.job.settings)
 
 
-class Cell(NamedTuple):
+class PlannedRun(NamedTuple):
     """A run's place in an experiment. Several cells may share one run."""
 
     dataset: str
@@ -68,7 +70,7 @@ class Cell(NamedTuple):
     policy: str
     seed: int
     job: Job
-    search: Search | None
+    search: PlannedSearch | None
 
 
 class Plan:
@@ -82,8 +84,8 @@ class Plan:
             for kind in ("own_policies", "own_attacks", "own_detectors")
         }
         self.jobs: dict[str, Job] = {}
-        self.searches: dict[str, Search] = {}
-        self.cells: dict[str, list[Cell]] = {name: [] for name in config["experiments"]}
+        self.searches: dict[str, PlannedSearch] = {}
+        self.cells: dict[str, list[PlannedRun]] = {name: [] for name in config["experiments"]}
         self.refusals: dict[str, str] = {}
         for name, experiment in config["experiments"].items():
             try:
@@ -106,7 +108,7 @@ class Plan:
     def entry(self, policy: str) -> Entry | None:
         return None if policy in self.config["own_policies"] else POLICIES[policy]
 
-    def experiment(self, experiment: Config) -> Iterator[Cell]:
+    def experiment(self, experiment: Config) -> Iterator[PlannedRun]:
         seeds = self.config["seeds"][: experiment.get("max_seeds")]
         for case in cases(experiment):
             changes = changes_in(experiment, case)
@@ -117,7 +119,7 @@ class Plan:
                 for seed in seeds:
                     trial = self.trial(changes, protocol, policy, seed)
                     job = self.run(experiment, trial, search, changes.get("pick", "best"))
-                    yield Cell(self.dataset, case, protocol, policy, seed, job, search)
+                    yield PlannedRun(self.dataset, case, protocol, policy, seed, job, search)
 
     def field(self, experiment: Config, case: Settings) -> Iterator[tuple[str, str]]:
         """The policies that run in the case, each with each of its protocols."""
@@ -213,7 +215,7 @@ class Plan:
         size["in_python"] = bool(attack or not entry)
         return Job("", settings, tuple(modules), {"instance": instance.path}, size)
 
-    def run(self, experiment: Config, trial: Job, search: Search | None, pick: str) -> Job:
+    def run(self, experiment: Config, trial: Job, search: PlannedSearch | None, pick: str) -> Job:
         settings, inputs, world = trial.settings, trial.inputs, trial.settings["world"]
         policy, protocol, seed = (settings[key] for key in ("policy", "protocol", "seed"))
         entry = self.entry(policy)
@@ -247,7 +249,7 @@ class Plan:
             if policy in detector["watches"]
         }
 
-    def search_for(self, experiment: Config, changes: Settings, policy: str) -> Search:
+    def search_for(self, experiment: Config, changes: Settings, policy: str) -> PlannedSearch:
         """The search whose constants serve this case."""
 
         def changed(names: Iterable[str]) -> Settings:
@@ -261,31 +263,40 @@ class Plan:
         anew = changed({*self.config["tuning"]["anew_for"], *experiment.get("tune_for", ())})
         if (self.usual | anew)["feedback"] == "log":
             raise LocudError("A log offers no choice, so nothing can be tuned on it.")
-        own_way, nearby = experiment.get("tuning", {}), changed(experiment.get("refine_for", ()))
+        tuning_overrides, nearby = (
+            experiment.get("tuning", {}),
+            changed(experiment.get("refine_for", ())),
+        )
         if nearby.keys() - anew:
-            return self.search(anew | nearby, policy, own_way, anew)
-        return self.search(anew, policy, own_way)
+            return self.search(anew | nearby, policy, tuning_overrides, anew)
+        return self.search(anew, policy, tuning_overrides)
 
     def search(
-        self, changes: Settings, policy: str, own_way: Settings, base: Settings | None = None
-    ) -> Search:
-        """`own_way` is what the experiment changes under `tuning`.
+        self,
+        changes: Settings,
+        policy: str,
+        tuning_overrides: Settings,
+        base: Settings | None = None,
+    ) -> PlannedSearch:
+        """`tuning_overrides` is what the experiment changes under `tuning`.
 
         A refinement starts from the policy's search under the changes `base`.
         """
-        key = repr((sorted(changes.items()), policy, own_way, base and sorted(base.items())))
+        key = repr(
+            (sorted(changes.items()), policy, tuning_overrides, base and sorted(base.items()))
+        )
         if key not in self.searches:
-            self.searches[key] = self.new_search(changes, policy, own_way, base)
+            self.searches[key] = self.new_search(changes, policy, tuning_overrides, base)
         return self.searches[key]
 
     def new_search(
-        self, changes: Settings, policy: str, own_way: Settings, base: Settings | None
-    ) -> Search:
-        config = self.config | {"tuning": self.config["tuning"] | own_way}
+        self, changes: Settings, policy: str, tuning_overrides: Settings, base: Settings | None
+    ) -> PlannedSearch:
+        config = self.config | {"tuning": self.config["tuning"] | tuning_overrides}
         tuning, entry, seeds = config["tuning"], self.entry(policy), tuning_seeds(config)
         trials = [self.trial(changes | {"checkpoints": 0}, "tuned", policy, one) for one in seeds]
         first = trials[0]
-        case = changes | ({"tuning": way_name(own_way)} if own_way else {})
+        case = changes | ({"tuning": way_name(tuning_overrides)} if tuning_overrides else {})
         place = {"dataset": self.dataset, "policy": policy, "case": case}
         identity = self.identity(changes, first.settings) | {"seeds": seeds}
         spans = free_spans(config, policy, first.settings["constants"])
@@ -298,7 +309,7 @@ class Plan:
         elif entry and tuning["published"]:
             try:
                 found = published_search(config, place, identity, method)
-                return Search(place, published=found, digest=digest_of([place, found]))
+                return PlannedSearch(place, published=found, digest=digest_of([place, found]))
             except NoneFits as misfit:
                 if tuning["published"] not in WHERE_THEY_FIT:
                     raise LocudError(f"On {self.dataset}, {misfit}. {REMEDY}") from None
@@ -315,7 +326,7 @@ class Plan:
         inputs = first.inputs | {
             f"instance{at}": one.inputs["instance"] for at, one in enumerate(trials)
         }
-        starts = self.starts(changes, policy, own_way, base)
+        starts = self.starts(changes, policy, tuning_overrides, base)
         if not is_new(settings):  # Its published winner has met its special cases already.
             starts = {role: one for role, one in starts.items() if not one[0].is_new}
         for role, (other, values) in starts.items():
@@ -326,11 +337,13 @@ class Plan:
         size = first.size | {"checkpoints": 0, "rounds": first.size["rounds"] * runs}
         stem = f"{self.folder}/tuning/{self.dataset}/{policy}"
         job = self.add(Job(stem, settings, ("locud.jobs.tuning", *first.modules), inputs, size))
-        return Search(place, job, None, tuple(other for other, _ in starts.values()), why_not)
+        return PlannedSearch(
+            place, job, None, tuple(other for other, _ in starts.values()), why_not
+        )
 
     def starts(
-        self, changes: Settings, policy: str, own_way: Settings, base: Settings | None
-    ) -> dict[str, tuple[Search, Settings]]:
+        self, changes: Settings, policy: str, tuning_overrides: Settings, base: Settings | None
+    ) -> dict[str, tuple[PlannedSearch, Settings]]:
         """The searches whose winners this one tries, each with the constants that those lack."""
 
         def of_world(some: Settings) -> Settings:
@@ -339,15 +352,15 @@ class Plan:
         entry, world = self.entry(policy), of_world(changes)
         cases = entry.contains if entry else {}
         nearer = None if base is None or world == of_world(base) else of_world(base)
-        found: dict[str, tuple[Search, Settings]] = {}
+        found: dict[str, tuple[PlannedSearch, Settings]] = {}
         if base is not None:
-            found["refined"] = self.search(base, policy, own_way), {}
+            found["refined"] = self.search(base, policy, tuning_overrides), {}
         if policy in RELATED:
-            found["related"] = self.search(world, RELATED[policy], own_way, nearer), {}
+            found["related"] = self.search(world, RELATED[policy], tuning_overrides, nearer), {}
         for name, lacking in cases.items():
             # In a refinement, one with a threshold may have a basin that only this setting opens.
             if base is None or Space(POLICIES[name].search, {}).threshold:
-                found[name] = self.search(world, name, own_way, nearer), lacking
+                found[name] = self.search(world, name, tuning_overrides, nearer), lacking
         return found
 
     def identity(self, changes: Settings, trial: Settings) -> Settings:
@@ -376,10 +389,6 @@ def shaping(data: Settings) -> Settings:
     return {key: data.get(key) for key in ("kind", "implicit", *DATA_SETTINGS)}
 
 
-def way_name(own_way: Settings) -> str:
+def way_name(tuning_overrides: Settings) -> str:
     """As in `sampler_seed 1`, or `ranges inertia high 200 low 10`."""
-    return " ".join(re.findall(r"[\w.+-]+", json.dumps(own_way, sort_keys=True)))
-
-
-def detector_module(name: str) -> str:
-    return f"locud.detectors.{name.replace('-', '_')}"
+    return " ".join(re.findall(r"[\w.+-]+", json.dumps(tuning_overrides, sort_keys=True)))

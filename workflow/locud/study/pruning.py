@@ -14,7 +14,7 @@ from locud.errors import call_with_paths
 from locud.storage.digests import digest_of
 from locud.storage.files import existing, write_text
 from locud.study.job import log_of
-from locud.study.plan import Cell
+from locud.study.plan import PlannedRun
 from locud.study.study import Study
 
 LEDGER_FORMAT = 1
@@ -28,7 +28,7 @@ class Pruning(NamedTuple):
     spared: int  # Files that are neither replaced nor in today's plan.
 
 
-def place_of(experiment: str, cell: Cell) -> str:
+def place_of(experiment: str, cell: PlannedRun) -> str:
     return digest_of([experiment, cell.dataset, cell.case, cell.protocol, cell.policy, cell.seed])
 
 

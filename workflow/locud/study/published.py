@@ -5,19 +5,18 @@ import json
 from functools import cache
 from pathlib import Path
 
-from locud.cli import project_root
+from locud.config.settings import WHERE_THEY_FIT, Config, Settings
 from locud.errors import LocudError
-from locud.study.settings import Config, Settings
+from locud.paths import PUBLICATION
 
 FORMAT = 2
-OURS = "docs/results/tuned.json"
+OURS = PUBLICATION / "tuned.json"
 REMEDY = "Set `tuning.published: false` to search instead."
 # How a search was made. Format 1 does not say, and the published ones of that format were made so.
 USUAL_METHOD = {"sampler_seed": 0, "trials_per_constant": 8, "ranges": {}}
 USUAL_SEED = 1000
 # Of the search itself. Raise it with a better one, and `continue` then renews what is published.
 VERSION = 2
-WHERE_THEY_FIT = ("auto", "continue")
 
 
 class NoneFits(LocudError):
@@ -27,7 +26,7 @@ class NoneFits(LocudError):
 def constants_file(config: Config) -> Path:
     given = config["tuning"]["published"]
     is_ours = given in (True, False, *WHERE_THEY_FIT)
-    return project_root() / OURS if is_ours else Path(given).expanduser()
+    return OURS if is_ours else Path(given).expanduser()
 
 
 def read_searches(path: Path) -> list[Settings]:
@@ -52,7 +51,7 @@ def read_searches(path: Path) -> list[Settings]:
 
 def published_rows(table: str) -> list[Settings]:
     """For a study that does not measure these itself."""
-    path = (project_root() / OURS).with_name(f"{table}.csv")
+    path = PUBLICATION / f"{table}.csv"
     return (
         list(csv.DictReader(path.read_text(encoding="utf-8").splitlines())) if path.exists() else []
     )
@@ -74,8 +73,7 @@ def searches_of(path: Path) -> list[Settings]:
 
 
 def our_searches() -> list[Settings]:
-    path = project_root() / OURS
-    return searches_of(path) if path.exists() else []
+    return searches_of(OURS) if OURS.exists() else []
 
 
 def published_search(

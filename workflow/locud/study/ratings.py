@@ -6,10 +6,11 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from locud.config.settings import DATA_SETTINGS, WHERE_FROM, Settings
 from locud.errors import LocudError
-from locud.storage.digests import PACKAGE, digest_of, versions
+from locud.paths import PACKAGE
+from locud.storage.digests import digest_of, versions
 from locud.storage.files import cache_folder, sha256, write_text
-from locud.study.settings import DATA_SETTINGS, WHERE_FROM, Settings
 
 
 class Reading(NamedTuple):
@@ -37,7 +38,7 @@ class Ratings:
     def read(self, how: Settings, use: Any, kept: Path) -> Reading:
         with suppress(OSError, TypeError, ValueError):
             return Reading(**json.loads(kept.read_bytes()))
-        from locud.data.reading.identity import identify
+        from locud.data.read.identity import identify
 
         try:
             found = identify(self.path, how, use)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from locud.config.settings import Config, Settings
 from locud.policies.registry import POLICIES
 from locud.search.space import Space, Values
 from locud.study.published import USUAL_METHOD, USUAL_SEED, our_searches
-from locud.study.settings import Config, Settings
 
 SAME_START = 0.08  # In spans
 # Not a special case, but a policy with the same constants, of which only the threshold differs.

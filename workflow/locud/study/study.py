@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from locud.config.settings import Config
 from locud.errors import LocudError
 from locud.study.datasets import DataSets
-from locud.study.plan import Cell, Plan, Search
-from locud.study.settings import Config
+from locud.study.plan import Plan, PlannedRun, PlannedSearch
 
 APART = ("prune", "published-report")  # Targets that run no experiment.
 SELECTORS = ("datasets", "policies", "protocols")
 
-Cells = dict[str, list[Cell]]  # By experiment
+Cells = dict[str, list[PlannedRun]]  # By experiment
 
 
 def results_folder(config: Config) -> str:
@@ -42,7 +42,7 @@ class Study:
             self.plans[dataset] = plan
         return self.plans[dataset]
 
-    def cells(self, experiment: str) -> list[Cell]:
+    def cells(self, experiment: str) -> list[PlannedRun]:
         datasets = filter(self.data.at_hand, self.config["experiments"][experiment]["datasets"])
         return [cell for name in datasets for cell in self.plan(name).cells[experiment]]
 
@@ -71,9 +71,9 @@ def runs_in(cells: Cells) -> list[str]:
     return sorted({cell.job.path for some in cells.values() for cell in some})
 
 
-def searches_in(cells: Cells) -> list[Search]:
+def searches_in(cells: Cells) -> list[PlannedSearch]:
     """The searches whose constants the runs use, and those that they start from."""
-    found: dict[str, Search] = {}
+    found: dict[str, PlannedSearch] = {}
     waiting = [cell.search for some in cells.values() for cell in some if cell.search]
     for search in waiting:
         if search.name not in found:

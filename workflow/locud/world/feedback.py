@@ -1,12 +1,12 @@
-"""What an honest user returns: a mean for each item, and one stroke of luck per round."""
+"""What an honest user returns: a mean for each item, and one draw of noise per round."""
 
 import numpy as np
 
 from locud.kernels.memory import require_memory
-from locud.world.attacks import World
 from locud.world.instance import Instance
 from locud.world.rated import Rated
 from locud.world.seeds import generator
+from locud.world.world import World
 
 
 def mean_rewards(
@@ -29,7 +29,7 @@ def mean_rewards(
     return means, rows
 
 
-class Luck:
+class Noise:
     """The noise of each round; under clicks, the uniform number that a click's chance must beat."""
 
     def __init__(self, world: World, users: int, seed: int) -> None:

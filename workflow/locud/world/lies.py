@@ -5,9 +5,9 @@ Its plain version is `Plain` in tests/world/test_attacks.py.
 
 import numpy as np
 
-from locud.world.attacks import BOUNDED, OWN, World
-from locud.world.rounds import BLOCK, Room, Rounds
+from locud.world.rounds import BLOCK, Buffers, Rounds
 from locud.world.seeds import generator
+from locud.world.world import BOUNDED, OWN, World
 
 FAVOURED_SHARE = 0.1  # The items that `promote` boosts and `target` spares.
 TOP = 3
@@ -22,7 +22,7 @@ class Liars:
         self.members, self.draws = corrupted | self.attack.everyone, generator(seed, "attack")
         self.favoured = self.draws.permutation(items) < round(FAVOURED_SHARE * items)
 
-    def corrupt(self, rounds: Rounds, noise: np.ndarray, now: int, room: Room) -> Rounds:
+    def corrupt(self, rounds: Rounds, noise: np.ndarray, now: int, buffers: Buffers) -> Rounds:
         """`rounds` are honest and start at `now`, a multiple of BLOCK."""
         first = max(self.attack.start - now, 0)
         last = min(self.attack.stop - now, len(rounds.users))
@@ -33,7 +33,7 @@ class Liars:
             drawn_from = first - first % BLOCK
             chances = self.draws.random(last - drawn_from)
             rows = rows[chances[rows - drawn_from] < self.attack.flip_chance]
-        rewards = room("lies", rounds.honest.shape)
+        rewards = buffers("lies", rounds.honest.shape)
         rewards[:] = rounds.honest
         theirs = rounds.slates, rounds.expected, rounds.honest, noise[:, None]
         rewards[rows] = self.reports(*(column.take(rows, axis=0) for column in theirs))

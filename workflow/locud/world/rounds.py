@@ -30,7 +30,7 @@ class Rounds(NamedTuple):
         return Rounds(*[column[start:stop] for column in self])
 
 
-class Room:
+class Buffers:
     """Gives arrays to fill: new ones if they are to be kept, and else each purpose's last one."""
 
     def __init__(self, keep: bool) -> None:

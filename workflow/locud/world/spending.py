@@ -7,10 +7,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from locud.errors import LocudError
-from locud.own.answers import unwrapped
-from locud.plugins import call, require_methods
-from locud.world.attacks import Attack
+from locud.plugins.answers import unwrapped
+from locud.plugins.calls import call, require_methods
 from locud.world.rounds import Rounds, chosen
+from locud.world.world import Attack
 
 Played = tuple[np.ndarray, np.ndarray]  # The chosen positions, and the reported rewards.
 

@@ -9,9 +9,9 @@ import pandas as pd
 from locud.analysis.folder import cell
 from locud.analysis.measures.manifest import Manifest
 from locud.analysis.measures.runs import SETTING
+from locud.config.settings import case_name
 from locud.policies.registry import POLICIES
 from locud.storage.formats import load
-from locud.study.settings import case_name
 
 Search = dict[str, Any]  # Its place in the manifest, and its stored header.
 

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from locud.analysis.terms import NO_PROTOCOL, PROTOCOLS
+from locud.config.settings import case_name
 from locud.errors import LocudError
-from locud.study.settings import case_name
 
 Manifest = dict[str, Any]
 

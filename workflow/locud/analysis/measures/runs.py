@@ -19,9 +19,9 @@ from locud.analysis.measures.intervals import with_ends
 from locud.analysis.measures.manifest import Manifest
 from locud.analysis.measures.theory import is_weighted, sufficient_time, threshold_rule
 from locud.analysis.terms import METHOD, PAPER_POLICIES, role
+from locud.config.settings import case_name
 from locud.search.trials import regime_of
 from locud.storage.formats import load
-from locud.study.settings import case_name
 
 CASE = ["experiment", "case", "dataset"]
 SETTING = [*CASE, "protocol", "policy"]

@@ -1,0 +1,98 @@
+"""What stars and the log share: item vectors from the users who are never served."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+from threadpoolctl import threadpool_limits
+
+from locud.data.read.table import Table
+from locud.errors import LocudError, unknown, whole_number
+from locud.kernels.memory import require_memory
+from locud.kernels.vectors import lift
+
+FEATURES = ("paper", "centred")
+Settings = Mapping[str, Any]
+
+
+class Rows(NamedTuple):
+    """A row per rating."""
+
+    users: np.ndarray
+    items: np.ndarray
+    ratings: np.ndarray
+
+    def only(self, marks: np.ndarray) -> "Rows":
+        return Rows(*(column[marks] for column in self))
+
+    def of_items(self, chosen: np.ndarray) -> "Rows":
+        """The ratings of the marked items, which are numbered anew from 0."""
+        rows = self.only(chosen[self.items])
+        return rows._replace(items=(np.cumsum(chosen) - 1)[rows.items])
+
+
+def rows_of(table: Table) -> Rows:
+    ids = (table.columns[role].codes.astype(np.int64) for role in ("user", "item"))
+    return Rows(next(ids), next(ids), table.ratings())
+
+
+def scaled(ratings: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """The lowest of `scale` becomes 0 and the highest 1."""
+    if (lowest := scale.min()) == (highest := scale.max()):
+        raise LocudError(f"real feedback needs ratings that differ, but all are {lowest:g}.")
+    return (ratings - lowest) / (highest - lowest)
+
+
+def item_vectors(outsiders: Rows, items: int, settings: Settings) -> np.ndarray:
+    if (kind := settings.get("features", "paper")) not in FEATURES:
+        raise unknown("kind of features", kind, FEATURES)
+    if not len(outsiders.users):
+        raise LocudError("item vectors come from users who are not served, and there are none.")
+    if kind == "centred":
+        return centred(outsiders, items, whole_number("factors", settings.get("factors", 8), 1))
+    liked = outsiders.ratings > settings.get("threshold", 3)
+    remedy = "Lower `dim` or `threshold`."
+    rank = whole_number("dim", settings.get("dim", 50), 2) - 1
+    return lift(right_vectors(outsiders._replace(ratings=liked * 1.0), items, rank, remedy)[0])
+
+
+def centred(rows: Rows, items: int, factors: int) -> np.ndarray:
+    """Factors of what the item's and the user's means leave, then the item's mean rating.
+
+    The factors get the root mean square length of the means, and the longest vector length 1.
+    """
+    ratings = scaled(rows.ratings, rows.ratings)
+    means = group_means(rows.items, ratings, items)
+    left = ratings - means[rows.items]
+    left -= group_means(rows.users, left, 0)[rows.users]
+    right, values = right_vectors(rows._replace(ratings=left), items, factors, "Lower `factors`.")
+    tastes = right * values * np.linalg.norm(means) / np.linalg.norm(values)
+    vectors = np.column_stack([tastes, means])
+    return vectors / np.linalg.norm(vectors, axis=1).max()
+
+
+def group_means(groups: np.ndarray, values: np.ndarray, least: int) -> np.ndarray:
+    """An empty group gets the mean of all."""
+    sizes, sums = np.bincount(groups, minlength=least), np.bincount(groups, values, least)
+    return np.where(sizes > 0, sums / np.maximum(sizes, 1), values.mean())
+
+
+def right_vectors(rows: Rows, items: int, rank: int, remedy: str) -> tuple[np.ndarray, np.ndarray]:
+    """The first right singular vectors and values, from A'A, as A may have millions of rows."""
+    require_memory(40 * items**2, f"The vectors of {items:,} items")
+    matrix = sparse.csr_array(
+        (rows.ratings, (rows.users, rows.items)), (rows.users.max() + 1, items)
+    )
+    gram, first = (matrix.T @ matrix).toarray(), max(0, items - rank)
+    # On one thread the sums have one order, so the result does not depend on the core count.
+    with threadpool_limits(1):
+        squares, right = linalg.eigh(gram, subset_by_index=(first, items - 1))
+    squares, right = squares[::-1], right[:, ::-1]
+    if (found := np.count_nonzero(squares > max(1e-12 * squares[0], 1e-20))) < rank:
+        raise LocudError(
+            f"the ratings of the users who are not served have rank {found}, but the item vectors "
+            f"need rank {rank}. {remedy}"
+        )
+    signs = np.sign(right[np.abs(right).round(9).argmax(axis=0), np.arange(rank)])
+    return right * signs, np.sqrt(squares)

@@ -1,0 +1,95 @@
+"""From a file's bytes to its lines of text."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from locud.data.read.archives import CHUNK, chunks, unpacked
+from locud.errors import LocudError
+from locud.kernels.memory import require_memory
+
+BYTES_PER_RATING = 45
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def error_at(path: Path, line: int, cause: str) -> LocudError:
+    return LocudError(f"{path}, line {line}: {cause}")
+
+
+@contextmanager
+def open_text(path: Path, encoding: str) -> Iterator[TextIO]:
+    with unpacked(path) as file, io.TextIOWrapper(file, encoding) as text:
+        yield text
+
+
+def find_encoding(path: Path) -> str:
+    """The encoding of the whole file. Reading it through also proves it complete and in bounds."""
+    with unpacked(path) as file:
+        declared = declared_encoding(file.read(1024))
+    encoding = declared or "utf-8"
+    line = first_bad_line(path, encoding)
+    if line and not declared and not mostly_utf8(path):
+        encoding = "cp1252"
+        line = first_bad_line(path, encoding)
+    if line:
+        name = "UTF-8 or Windows-1252" if encoding == "cp1252" else encoding.upper()
+        cause = f"this is not {name.removesuffix('-SIG')} text. Save the whole file as UTF-8."
+        raise error_at(path, line, cause)
+    return encoding
+
+
+def declared_encoding(start: bytes) -> str | None:
+    for mark, encoding in MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each digit and separator.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def first_bad_line(path: Path, encoding: str) -> int | None:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    lines = 1
+    for chunk in chunks(path):
+        state = decoder.getstate()
+        try:
+            text = decoder.decode(chunk)
+        except UnicodeDecodeError:
+            decoder.setstate(state)
+            decoder.errors = "replace"
+            return lines + decoder.decode(chunk).partition("\ufffd")[0].count("\n")
+        if "\0" in text:
+            line = lines + text.partition("\0")[0].count("\n")
+            raise error_at(path, line, "this is binary data, not text.")
+        breaks = text.count("\n") or text.count("\r")
+        if not breaks and len(chunk) == CHUNK:
+            cause = f"the line is longer than {CHUNK // 2**20} MB. Put each rating on its own line."
+            raise error_at(path, lines, cause)
+        lines += breaks
+    if decoder.getstate()[0]:
+        return lines
+    require_memory(BYTES_PER_RATING * lines, f"Reading the {lines:,} lines of {path}")
+    return None
+
+
+def mostly_utf8(path: Path) -> bool:
+    """Whether it is UTF-8 with stray bytes. Read as Windows-1252, one id could become two."""
+    good = bad = 0
+    for chunk in chunks(path):
+        text = chunk.decode("utf-8", "replace")
+        stray = text.count("\ufffd")
+        good += len(text) - len(text.encode("ascii", "ignore")) - stray
+        bad += stray
+    return good >= bad

@@ -1,0 +1,1 @@
+"""The detector `residual`, our extension, which reads `mixture`."""

@@ -1,0 +1,1 @@
+"""The paper's seven policies, and the oracle."""

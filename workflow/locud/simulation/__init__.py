@@ -1,0 +1,1 @@
+"""Play one policy against one instance, and keep the score."""
