@@ -44,7 +44,7 @@ include: "workflow/rules/tune.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/report.smk"
-include: "workflow/rules/prune.smk"
+include: "workflow/rules/publish.smk"
 
 
 rule all:

@@ -21,22 +21,6 @@ rule report:
         "{params.python:q} -m locud.analysis.report.page {params.tables:q} {input.figures:q} {output:q} >{log:q} 2>&1"
 
 
-rule publish:
-    """Renew the selected rows in docs/results/, and derive its tables and figures again."""
-    input:
-        *EVERYTHING,
-    log:
-        f"{FOLDER}/logs/publish.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        python=PYTHON,
-        part=lambda wildcards: PLAN.as_file(PLAN.manifest),
-    shell:
-        "{params.python:q} -m locud.publication.publish {params.part:q} 2>&1 | tee {log:q}"
-
-
 PUBLISHED = ROOT / "docs" / "results"
 
 

@@ -1,3 +1,19 @@
+rule publish:
+    """Renew the selected rows in docs/results/, and derive its tables and figures again."""
+    input:
+        *EVERYTHING,
+    log:
+        f"{FOLDER}/logs/publish.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        python=PYTHON,
+        part=lambda wildcards: PLAN.as_file(PLAN.manifest),
+    shell:
+        "{params.python:q} -m locud.publication.publish {params.part:q} 2>&1 | tee {log:q}"
+
+
 rule prune:
     """Delete the results that others have replaced. A dry run lists them."""
     log:
