@@ -3,6 +3,8 @@
 They are not in the code, because Snakemake's process needs them and should load no compiler.
 """
 
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,16 +14,18 @@ LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class Entry(NamedTuple):
+    """The keys of a policy's YAML, but for `module`. Only `cls` is needed."""
+
     module: str
     cls: str
-    rank: int  # Its place in tables and legends.
-    protocols: tuple[
-        str, ...
-    ] = ()  # Those under which a study runs it; none if it has no constants.
+    label: str  # Its name in print. By default, its name.
+    rank: float = math.inf  # Its place in tables and legends. By default, the last.
+    protocols: tuple[str, ...] = ()  # Those under which a study runs it, if it has constants.
     required: tuple[str, ...] = ()  # The constants that have no default under `tuned`.
     optional: tuple[str, ...] = ()  # The others that a user may set.
     search: dict[str, dict[str, Any]] = {}  # noqa: RUF012 (It is only read.) See search/space.py.
     contains: dict[str, dict[str, Any]] = {}  # noqa: RUF012 Its special cases, and what gives each.
+    related: str | None = None  # A policy whose tuned constants suit it, but for the threshold.
     detectors: tuple[str, ...] = ()  # Those that read its state.
     given_truth: bool = False  # It is told the clusters and meets no attack.
 
@@ -30,25 +34,17 @@ class Entry(NamedTuple):
         return (*self.required, *self.optional)
 
 
-def entries_beside(facts: Path) -> dict[str, Entry]:
-    module = ".".join(facts.relative_to(Path(__file__).parents[2]).with_suffix("").parts)
-    return {
-        name: Entry(module, **{key: frozen(value) for key, value in told.items()})
-        for name, told in yaml.load(facts.read_bytes(), LOADER).items()
-    }
+def read_entries() -> Iterator[tuple[str, Entry]]:
+    folder = Path(__file__).parent
+    for file in sorted(folder.rglob("*.yaml")):
+        module = ".".join(file.relative_to(folder.parents[1]).with_suffix("").parts)
+        for name, facts in yaml.load(file.read_bytes(), LOADER).items():
+            fields = {key: frozen(value) for key, value in facts.items()}
+            yield name, Entry(module, **{"label": name} | fields)
 
 
 def frozen(value: Any) -> Any:
     return tuple(value) if isinstance(value, list) else value
 
 
-POLICIES = dict(
-    sorted(
-        (
-            named
-            for facts in Path(__file__).parent.rglob("*.yaml")
-            for named in entries_beside(facts).items()
-        ),
-        key=lambda named: named[1].rank,
-    )
-)
+POLICIES = dict(sorted(read_entries(), key=lambda named: named[1].rank))

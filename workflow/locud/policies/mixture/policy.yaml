@@ -1,4 +1,5 @@
 mixture:
   cls: Mixture
+  label: mixture (ours)
   rank: 20
   detectors: [residual]

@@ -1,6 +1,7 @@
 # A larger pool has smaller q, and so may want a larger beta.
 linucb:
   cls: Shared
+  label: LinUCB
   rank: 2
   protocols: [paper, released, recovered, tuned]
   required: [beta]
@@ -12,6 +13,7 @@ linucb:
 
 linucb-ind:
   cls: Individual
+  label: LinUCB-Ind
   rank: 3
   protocols: [paper, released, recovered, tuned]
   required: [beta]
@@ -23,6 +25,7 @@ linucb-ind:
 
 cw-oful:
   cls: Shared
+  label: CW-OFUL
   rank: 4
   protocols: [paper, released, recovered, tuned]
   required: [beta, alpha]
@@ -36,6 +39,7 @@ cw-oful:
 
 cw-oful-ind:
   cls: Individual
+  label: CW-OFUL-Ind
   rank: 5
   protocols: [paper, released, recovered, tuned]
   required: [beta, alpha]
@@ -49,6 +53,7 @@ cw-oful-ind:
 
 oracle:
   cls: GivenClusters
+  label: oracle (yardstick)
   rank: 8
   protocols: [tuned]
   required: [beta]

@@ -1,5 +1,6 @@
 rclub-wcu:
   cls: Club
+  label: RCLUB-WCU
   rank: 1
   protocols: [paper, released, recovered, tuned]
   required: [beta, alpha, alpha1, offset]
@@ -19,6 +20,7 @@ rclub-wcu:
 
 club:
   cls: Club
+  label: CLUB
   rank: 6
   protocols: [paper, released, recovered, tuned]
   required: [beta, alpha1]
