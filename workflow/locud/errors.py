@@ -1,4 +1,4 @@
-"""The error for bad input, and the checks that most callers share."""
+"""The error for bad input, the warning for doubtful input, and the checks that most callers share."""
 
 import math
 import sys
@@ -12,6 +12,16 @@ from typing import Any
 
 class LocudError(ValueError):
     """Bad input. The message names the cause, and jobs print it without a traceback."""
+
+
+# Those of the file that is being made. They are stored with it, and end in the study's notes.
+WARNINGS: list[str] = []
+
+
+def warn(text: str) -> None:
+    if text not in WARNINGS:
+        WARNINGS.append(text)
+    print(f"Warning: {text}", file=sys.stderr)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> LocudError:

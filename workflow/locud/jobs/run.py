@@ -37,6 +37,7 @@ def make(order: JobSpec[RunSettings], output: Path) -> None:
         "tuned": tuned,
         "detectors": list(run.found),
         "seconds": round(time.process_time() - started, 2),
+        "round_microseconds": round(1e6 * run.policy_seconds / run.world.rounds, 2),
     }
     arrays = run.curve_arrays | detection_arrays(run)
     if run.final_clusters is not None:

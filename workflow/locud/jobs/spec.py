@@ -4,15 +4,16 @@ import json
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from locud import __version__
-from locud.errors import LocudError, exit_on_bad_input
+from locud.errors import WARNINGS, LocudError, exit_on_bad_input
 from locud.jobs.bundle import AS_WORKER, work
 from locud.simulation.progress import cpu_account
 from locud.storage.digests import source_digest
-from locud.storage.formats import save
+from locud.storage.formats import save, warnings_in
 
 Settings = TypeVar("Settings")
 
@@ -24,7 +25,9 @@ class JobSpec(NamedTuple, Generic[Settings]):
 
     def save(self, path: Path, kind: str, header: dict[str, Any], **arrays: Any) -> None:
         origin = {"digest": self.digest, "settings": self.settings, "locud": __version__}
-        save(path, kind, origin | header, arrays)
+        stored = [file for role, file in self.inputs.items() if role != "ratings"]
+        warnings = dict.fromkeys(chain(*map(warnings_in, stored), WARNINGS))
+        save(path, kind, origin | header | {"warnings": list(warnings)}, arrays)
 
 
 Make = Callable[[JobSpec[Any], Path], None]
@@ -42,6 +45,7 @@ def main(make: Make) -> None:
 
 
 def fill(make: Make, order: dict[str, Any], output: Path) -> None:
+    WARNINGS.clear()
     with exit_on_bad_input(), cpu_account():
         if source_digest(*order["modules"]) != order["code"]:
             raise LocudError(

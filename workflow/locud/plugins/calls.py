@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,7 +9,7 @@ from functools import cache
 from types import TracebackType
 from typing import Any
 
-from locud.errors import LocudError
+from locud.errors import LocudError, warn
 
 PLAIN_TYPES = (bool, int, float)
 LIKE_NO_TEXT = re.compile(r"true|false|yes|no|on|off|[-+]?(inf|[\d.,]+(e[-+]?\d+)?)", re.IGNORECASE)
@@ -71,8 +70,7 @@ def construct(
 @cache  # Once, and not in each trial of a search.
 def warn_of_text(owner: str, option: str, text: str, default: float) -> None:
     if LIKE_NO_TEXT.fullmatch(text.strip()):
-        print(
-            f"Warning: {owner} gets the text {text!r} for {option}, whose default is {default!r}. "
-            "If you meant no text, write it without quotes, in a form such as false, 0.5 or .inf.",
-            file=sys.stderr,
+        warn(
+            f"{owner} gets the text {text!r} for {option}, whose default is {default!r}. "
+            "If you meant no text, write it without quotes, in a form such as false, 0.5 or .inf."
         )

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from locud.errors import warn
 from locud.paths import PACKAGE
 from locud.plugins.options import texts_in
 from locud.plugins.reads import INSTALLED, MOST_FILES, Reads, Stamps, stamps
@@ -60,10 +61,9 @@ class Watched:
                 self.tracked.add(path)
 
     def warn(self, path: Path, reason: str) -> None:
-        print(
-            f"Warning: {self.name} uses {path}, which is not tracked, as {reason}. "
-            "If you change it, add `--forcerun tune simulate`.",
-            file=sys.stderr,
+        warn(
+            f"{self.name} uses {path}, which is not tracked, as {reason}. "
+            "If you change it, add `--forcerun tune simulate`."
         )
 
 

@@ -16,6 +16,7 @@ from locud.policies.base import Policy
 from locud.policies.plugin import PluginPolicy
 from locud.simulation.detector_set import DetectorSet
 from locud.simulation.progress import Progress, clocked
+from locud.simulation.timing import Stopwatch
 from locud.world.agreement import ClusterScores
 from locud.world.kinds import AnyInstance
 from locud.world.rounds import BLOCK, Rounds, chosen
@@ -43,6 +44,7 @@ class Run:
     spent: float
     world: World  # As it was played.
     final_clusters: np.ndarray | None
+    policy_seconds: float  # Of CPU time, for its choosing and learning
 
     def __repr__(self) -> str:
         return f"Run(regret={self.regret:,.1f}, rounds={self.curve_arrays['round'][-1]:,})"
@@ -96,10 +98,11 @@ class Simulation:
         score, progress = ClusterScores(instance.clusters), Progress(self.label, world.rounds)
         marks = set(evenly_spaced(world.rounds, CURVE_POINTS))
         checks = set(evenly_spaced(world.rounds, self.checkpoints))
-        points, regret, labels = [], 0.0, None
+        points, regret, labels, stopwatch = [], 0.0, None, Stopwatch()
 
         for start, rounds in cut(batches, sorted(marks | checks)):
-            positions, reported = attacker.play(player, rounds, start)
+            with stopwatch.running():
+                positions, reported = attacker.play(player, rounds, start)
             regret, now = (
                 add_by_block(regret, rounds.regrets(positions), start),
                 start + len(positions),
@@ -119,7 +122,9 @@ class Simulation:
                 progress.reach(now)
         columns = map(np.array, zip(*points, strict=True))
         curves = dict(zip(("round", "regret", "clusters", "ari"), columns, strict=True))
-        return Run(regret, policy, curves, panel.found, attacker.spent, world, labels)
+        return Run(
+            regret, policy, curves, panel.found, attacker.spent, world, labels, stopwatch.seconds
+        )
 
 
 def batch_size(world: World) -> int:

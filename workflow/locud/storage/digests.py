@@ -32,6 +32,7 @@ UNTRACKED = (
     "locud.kernels.stored_code",
     "locud.plugins.watch",
     "locud.simulation.progress",
+    "locud.simulation.timing",
     "locud.storage.digests",
     "locud.storage.files",
     "locud.storage.formats",

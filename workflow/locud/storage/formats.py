@@ -57,6 +57,12 @@ def load(path: str | Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndar
     return stored.header, stored.arrays
 
 
+def warnings_in(path: str) -> list[str]:
+    """Of a file that has been opened before. Only its header is read."""
+    with np.load(path) as content:
+        return list(json.loads(content["header"].tobytes()).get("warnings", ()))
+
+
 def read(path: Path, wanted: str, remedy: str) -> Stored:
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file) as content:
