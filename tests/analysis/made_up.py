@@ -10,7 +10,8 @@ import numpy as np
 from locud.config.settings import cases, changes_in
 from locud.jobs.spec import Order
 from locud.policies.registry import POLICIES
-from locud.storage.features import Features, save_features
+from locud.storage.features import Features
+from locud.storage.formats import save
 from locud.world.world import REPLAYED
 
 PAPER = Path(__file__).parents[2] / "resources" / "paper.yaml"
@@ -147,7 +148,7 @@ def dataset_entry(folder, name, users, missing):
         shares = {"amazon": {"first-review": 0.034, "pooled": 0.063}}.get(name, {})
         entry["features"] = str(folder / f"features-{name}.npz")
         features = Features(np.eye(2), np.eye(2), None, RATINGS | {"label_shares": shares})
-        save_features(entry["features"], features)
+        save(Path(entry["features"]), "features", {"facts": features.facts}, features.arrays())
     if not missing:
         entry["instances"] = [store(folder, "instance", data, {"facts": facts_of(data)})[0]]
     return entry

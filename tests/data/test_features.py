@@ -13,7 +13,8 @@ from threadpoolctl import threadpool_limits
 from locud import LocudError
 from locud.data.download.sources import locate
 from locud.jobs.features import features_of
-from locud.storage.features import load_features, save_features
+from locud.storage.features import load_features
+from locud.storage.formats import save
 
 SETTINGS = {"kind": "ratings", "users": 12, "items": 15, "dim": 5, "threshold": 3, "labels": None}
 EVERYONE = {"users": 4, "items": 1, "dim": 2}
@@ -208,7 +209,7 @@ def test_the_thread_count_changes_nothing(write):
 def test_features_survive_storage(write, tmp_path, labels):
     rows = [(*row, int(row[0]) % 2) for row in random_rows(0)]
     features = features_of(write(rows, "user\titem\trating\tbad\n"), SETTINGS | {"labels": labels})
-    save_features(tmp_path / "features.npz", features)
+    save(tmp_path / "features.npz", "features", {"facts": features.facts}, features.arrays())
     np.testing.assert_equal(vars(load_features(tmp_path / "features.npz")), vars(features))
 
 

@@ -9,7 +9,7 @@ from locud.data.prepare.log import log
 from locud.data.prepare.rated import rated
 from locud.data.prepare.stars import stars
 from locud.data.read.description import describe, summary
-from locud.data.read.identity import Use, check_unchanged
+from locud.data.read.identity import Use, check_unchanged, content_of
 from locud.data.read.ratings import read_data_set
 from locud.errors import LocudError
 from locud.jobs.instance import facts
@@ -25,7 +25,9 @@ def make(order: JobSpec[ReplaySettings], output: Path) -> None:
     description = describe(table)
     print(summary(description), file=sys.stderr)
     use: Use = "log" if feedback == "log" else "stars"
-    check_unchanged(table, description["fingerprint"], data, use, settings["content"])
+    check_unchanged(
+        ratings, content_of(table, description["fingerprint"], data, use), settings["content"]
+    )
     slate = settings.get("slate", 0)
     build: dict[str, Any] = {"stars": stars, "log": log, "ratings": partial(rated, slate=slate)}
     try:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from locud.storage.formats import load, save
+from locud.storage.formats import load
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,21 +14,19 @@ class Features:
     """`users` is u x d and `items` N x d, each in the order of their ids as text.
 
     `corrupted` holds a boolean per user, or is None without labels. `facts` describes the input.
+    `clusters` holds a number per user, if the input gives them.
     """
 
     users: np.ndarray
     items: np.ndarray
     corrupted: np.ndarray | None
     facts: dict[str, Any]
+    clusters: np.ndarray | None = None
 
-
-def save_features(path: Path, features: Features, **origin: str) -> None:
-    arrays = {"users": features.users, "items": features.items}
-    if features.corrupted is not None:
-        arrays["corrupted"] = features.corrupted
-    save(Path(path), "features", {"facts": features.facts, **origin}, arrays)
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
 
 def load_features(path: Path) -> Features:
     header, arrays = load(Path(path), "features")
-    return Features(arrays["users"], arrays["items"], arrays.get("corrupted"), header["facts"])
+    return Features(facts=header["facts"], **{"corrupted": None, **arrays})

@@ -32,6 +32,7 @@ USUAL_NAMES = {
     ),
     "yelp": ("metadata", "YelpZip.zip"),
     "ratings": (),
+    "vectors": (),
 }
 NEVER_DATA = re.compile(
     r"(\.|~\$|__MACOSX|readme|licen[cs]e|thumbs\.db|desktop\.ini).*"
@@ -64,7 +65,7 @@ def why_missing(name: str, settings: Settings, data_dir: Path) -> str:
     if settings.get("path"):
         path = Path(settings["path"]).expanduser()
         fault = "is not a file" if path.exists() else "does not exist"
-        return f"{path} {fault}. Put the rating file there, or correct data.{name}.path."
+        return f"{path} {fault}. Put the file there, or correct data.{name}.path."
     folder, form = Path(data_dir) / name, edition(settings)
     others = [str(file) for file in files_in(folder)]
     shown = ", ".join(others[:4]) + (", ..." if len(others) > 4 else "")

@@ -13,6 +13,7 @@ from locud.data.prepare.selection import latest
 from locud.data.read.archives import CHUNK
 from locud.data.read.ratings import read_data_set
 from locud.data.read.table import Column, Table
+from locud.data.vectors import read_vectors
 from locud.errors import LocudError
 
 Use = Literal["features", "stars", "log"]
@@ -20,22 +21,20 @@ Use = Literal["features", "stars", "log"]
 
 def identify(path: Path, settings: Mapping[str, Any], use: Use) -> dict[str, str]:
     """The ratings' `fingerprint`, and a hash of all the `content` that the use depends on."""
+    if settings.get("kind") == "vectors":
+        return dict.fromkeys(("fingerprint", "content"), read_vectors(path).facts["fingerprint"])
     table = read_data_set(Path(path), settings, time=use == "log")
     ratings = fingerprint(table)
-    return {"fingerprint": ratings, "content": content(table, ratings, settings, use)}
+    return {"fingerprint": ratings, "content": content_of(table, ratings, settings, use)}
 
 
-def check_unchanged(
-    table: Table, ratings: str, settings: Mapping[str, Any], use: Use, planned: str | None
-) -> None:
+def check_unchanged(path: Path, content: str, planned: str | None) -> None:
     """`planned` is None if the plan could not read the file, and the job is to say why."""
-    if planned is not None and content(table, ratings, settings, use) != planned:
-        raise LocudError(
-            f"{table.path} changed after this job was planned. Start the workflow again."
-        )
+    if planned not in (None, content):
+        raise LocudError(f"{path} changed after this job was planned. Start the workflow again.")
 
 
-def content(table: Table, ratings: str, settings: Mapping[str, Any], use: Use) -> str:
+def content_of(table: Table, ratings: str, settings: Mapping[str, Any], use: Use) -> str:
     """`ratings` is the table's fingerprint."""
     digest = hashlib.sha256(f"{use} {ratings}".encode())
     for values in beyond_fingerprint(table, settings, use):
