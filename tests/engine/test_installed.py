@@ -122,7 +122,9 @@ def test_use_as_a_module_is_refused_in_one_line(tmp_path):
     assert done.stderr.splitlines()[-1].startswith("Error: locud cannot be a Snakemake module.")
 
 
-@pytest.mark.parametrize(("versions", "chosen"), [((14, 13), "python3.13"), ((14, 10), None)])
+@pytest.mark.parametrize(
+    ("versions", "chosen"), [((14, 13), "python3"), ((15, 13), "python3.13"), ((15, 10), None)]
+)
 def test_run_takes_a_python_that_the_lock_has_wheels_for(tmp_path, versions, chosen):
     """Each stand-in claims a version, and stops when it is asked to make the environment."""
     for tool in ("bash", "cat", "cksum", "dirname", "uname"):
@@ -137,4 +139,4 @@ def test_run_takes_a_python_that_the_lock_has_wheels_for(tmp_path, versions, cho
         shutil.copy(ROOT / name, tmp_path)
     command, only_these = [tmp_path / "run", "true"], {"PATH": str(tmp_path)}
     done = subprocess.run(command, capture_output=True, text=True, env=only_these)
-    assert (f"chose {chosen}" if chosen else "needs Python 3.11, 3.12 or 3.13") in done.stderr
+    assert (f"chose {chosen}\n" if chosen else "needs Python 3.11 to 3.14") in done.stderr
