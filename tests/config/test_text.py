@@ -13,7 +13,7 @@ from locud.config.checks import check_config
 from locud.config.text import read_file
 from locud.engine.config import read_config
 from locud.jobs.playing import play_spec
-from locud.plugins.digests import plug_in
+from locud.plugins.digests import described
 from locud.storage.digests import digest_of
 
 INSTANCE = locud.synthetic(users=4, items=20, dim=3, clusters=2, corrupted=1)
@@ -42,7 +42,7 @@ def config(text="{}", *entries):
 def received(own):
     """By the constructor, with the first choice of each searched option."""
     tuned = {name: span["choices"][0] for name, span in own.get("search", {}).items()}
-    order = [{"world": {"rounds": 1}, "own": plug_in(own)}, tuned]
+    order = [{"world": {"rounds": 1}, "own": described(own)}, tuned]
     digest_of(order)
     settings, tuned = json.loads(json.dumps(order))
     return play_spec(settings, INSTANCE, tuned, 0).policy.options

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from locud.plugins.digests import plug_in
+from locud.plugins.digests import described
 
 BASE = """
 class Base:
@@ -33,7 +33,7 @@ def lay_out(files):
 
 
 def planned(file, **options):
-    return plug_in({"file": file, "class": "Mine", "options": options})
+    return described({"file": file, "class": "Mine", "options": options})
 
 
 def play(policy, *detectors, tuned=None, fails=False):

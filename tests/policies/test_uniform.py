@@ -4,7 +4,7 @@ import numpy as np
 from scipy.stats import chisquare
 
 import locud
-from locud.world.seeds import PURPOSES, generator
+from locud.world.seeds import NUMBERED, generator
 from plain.playing import make_case, play_at_once
 
 CASE = make_case(5000, rounds=3000)
@@ -29,7 +29,7 @@ def test_the_seed_alone_decides_whether_played_at_once_or_in_steps():
 
 def test_it_shares_no_draws_with_the_world():
     positions = fresh(0).play_rounds(*CASE.rounds)
-    for purpose in PURPOSES:
+    for purpose in NUMBERED:
         assert abs(np.corrcoef(positions, generator(0, purpose).random(3000))[0, 1]) < 0.08
 
 

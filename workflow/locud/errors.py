@@ -1,4 +1,4 @@
-"""The error for bad input, the warning for doubtful input, and the checks that most callers share."""
+"""The error for bad input, the warning for doubtful input, and the checks that callers share."""
 
 import math
 import sys
@@ -21,7 +21,7 @@ WARNINGS: list[str] = []
 def warn(text: str) -> None:
     if text not in WARNINGS:
         WARNINGS.append(text)
-    print(f"Warning: {text}", file=sys.stderr)
+        print(f"Warning: {text}", file=sys.stderr)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> LocudError:
@@ -32,7 +32,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> LocudError:
     return LocudError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(names) or 'none'}.")
 
 
-def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
+def whole_number(name: str, value: Any, least: float, most: float = math.inf) -> int:
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not is_whole or not least <= value <= most:
         span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"

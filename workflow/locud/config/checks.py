@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from locud.config.constants import constants_of
 from locud.config.schema import conform, load_schema
 from locud.config.settings import (
     DATA_SETTINGS,
@@ -13,7 +14,6 @@ from locud.config.settings import (
     Settings,
     cases,
     changes_in,
-    constants_of,
     real_rewards,
     settings_for,
 )
@@ -22,7 +22,7 @@ from locud.detectors.names import WATCHERS
 from locud.errors import LocudError, unknown
 from locud.policies.protocols import PROTOCOLS
 from locud.policies.registry import POLICIES
-from locud.world.world import ATTACKS, OWN, World
+from locud.world.world import ATTACKS, PLUGIN_ATTACK, World
 
 DATA_DEFAULTS = {
     "kind": "ratings",
@@ -49,7 +49,7 @@ RESERVED_TARGETS = (
 REPLACEABLE = ("random", "robust-ind", "hier-ts", "table-ucb")
 BUILT_IN = {
     "own_policies": POLICIES,
-    "own_attacks": (*ATTACKS, OWN),
+    "own_attacks": (*ATTACKS, PLUGIN_ATTACK),
     "own_detectors": (
         *(name for entry in POLICIES.values() for name in entry.detectors),
         *WATCHERS,
@@ -157,9 +157,7 @@ def check_attack(attack: str, config: Config) -> None:
 def check_world(world: Settings, config: Config) -> None:
     """The world refuses what does not go together, such as clicks and `promote`."""
     check_attack(world["attack"], config)
-    World.from_settings(
-        world | ({"attack": OWN} if world["attack"] in config["own_attacks"] else {})
-    )
+    World(**world | {"attack": world["attack"] if world["attack"] in ATTACKS else PLUGIN_ATTACK})
 
 
 def check_plug_in(kind: str, name: str, own: Config, policies: list[str]) -> None:
@@ -211,7 +209,10 @@ def check_experiment(
 
     usable = {*config["world"], *DATA_SETTINGS}
     for policy, protocol in itertools.product(listed["policies"], listed["protocols"]):
-        usable.update(constants_of(policy, protocol), ["pick"] if protocol == "tuned" else [])
+        usable.update(
+            constants_of(policy, protocol) if policy in POLICIES else (),
+            ["pick"] if protocol == "tuned" else [],
+        )
     for key in ("tune_for", "refine_for"):
         for setting in set(experiment.get(key, ())) - usable:
             raise unknown(f"setting in {key}", setting, sorted(usable))

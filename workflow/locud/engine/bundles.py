@@ -59,7 +59,7 @@ def pack(plan: Plan, wanted: Cells, seconds: float) -> Iterator[Bundle]:
         jobs, total = list[Job](), 0.0
         for job in family:
             # Nobody knows how slow a user's code is.
-            cost = expected_seconds(job) * (4 if job.size.get("in_python") else 1)
+            cost = expected_seconds(job) * (4 if job.size.in_python else 1)
             if jobs and (total + cost > seconds or len(jobs) == MOST_FILES):
                 yield Bundle(plan.folder, plan.dataset, label, jobs)
                 jobs, total = [], 0.0

@@ -24,25 +24,25 @@ def minutes(jobs: list[Job], attempt: int) -> int:
 
 
 def array_bytes(job: Job) -> int:
-    users, items, dim = (job.size[key] for key in ("users", "items", "dim"))
+    users, items, dim = job.size.users, job.size.items, job.size.dim
     if "ratings" in job.inputs:
         # A packed file grows about tenfold when read; the SVD is of a dense matrix.
         return 30 * Path(job.inputs["ratings"]).stat().st_size + 80 * users * items
-    if "rounds" in job.size:
+    if job.size.rounds:
         return users * (72 * items + 8 * users + 32 * dim**2)
     return 100 * (users + items) * dim
 
 
 def expected_seconds(job: Job) -> float:
     """Roughly, on one core of today."""
-    users, items, dim = (job.size[key] for key in ("users", "items", "dim"))
+    users, items, dim = job.size.users, job.size.items, job.size.dim
     if "ratings" in job.inputs:
         return 1 + users * items * min(users, items) * 1e-9
-    if "rounds" not in job.size:
+    if not job.size.rounds:
         return 0.2
     per_round = 7e-10 * (dim**2 + users * dim / 25)
-    if job.size.get("in_python"):
+    if job.size.in_python:
         per_round = SECONDS_PER_ROUND_IN_PYTHON
-    checkpoints = job.size.get("checkpoints", 0) * users * items * dim**2 * 2e-11
+    checkpoints = job.size.checkpoints * users * items * dim**2 * 2e-11
     share = SHARE_OF_A_SEARCH if "spans" in job.settings else 1
-    return 0.15 + share * job.size["rounds"] * per_round + checkpoints
+    return 0.15 + share * job.size.rounds * per_round + checkpoints

@@ -26,7 +26,7 @@ from locud.world.kinds import STORED_AS, AnyInstance
 from locud.world.rounds import Rounds
 from locud.world.sizes import shrunk
 from locud.world.stream import stream
-from locud.world.world import OWN, World
+from locud.world.world import PLUGIN_ATTACK, World
 
 KEPT_BYTES = 300_000_000
 WORLDS_REMEMBERED = 32
@@ -52,7 +52,9 @@ def play_spec(
     A `share` below 1 plays a smaller world. `give_up(round, regret)` may end it at a curve point.
     """
     own, own_attack = settings.get("own"), settings.get("own_attack")
-    world = World.from_settings(settings["world"] | ({"attack": OWN} if own_attack else {}))
+    world = World(
+        **{**settings["world"], "attack": PLUGIN_ATTACK} if own_attack else settings["world"]
+    )
     instance, world = smaller(instance, world, share)
     constants = {**constants, **settings.get("constants", {})}
     checkpoints, protocol = settings["world"].get("checkpoints", 0), settings.get("protocol")

@@ -14,9 +14,10 @@ from locud.storage.digests import digest_of, is_ours, source_digest, versions
 from locud.storage.syntax import Outline, outline
 
 
-def plug_in(own: dict[str, Any]) -> dict[str, Any]:
+def described(plugin: dict[str, Any]) -> dict[str, Any]:
     """What a job is told of it. `code` has a part after a + if a file that it reads has changed."""
-    named = {"file": own["file"], "class": own["class"], "options": packed(own.get("options", {}))}
+    options = packed(plugin.get("options", {}))
+    named = {"file": plugin["file"], "class": plugin["class"], "options": options}
     code, changed = current_code(named), reads_of(named).changed(modules=False)
     return named | {"code": f"{code}+{digest_of(changed)}" if changed else code}
 

@@ -141,7 +141,7 @@ def arrange(contents: Contents, record: Record, study: Study) -> None:
     }
 
     datasets, policies = study.config["datasets"], list(POLICIES)
-    used = by_place([one.place for one in searches_in(study.cells_of(study.requested))])
+    used = by_place([dict(one.place) for one in searches_in(study.cells_of(study.requested))])
 
     def search_rank(place: Place) -> Any:
         dataset, case, policy = place

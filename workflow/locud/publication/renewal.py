@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from locud.config.settings import Config
+from locud.config.settings import NO_PROTOCOL, Config
 from locud.errors import LocudError
 from locud.publication.record import Record, publication_folder, read_record
 from locud.publication.settings import (
@@ -17,7 +17,8 @@ from locud.publication.settings import (
 from locud.publication.whole import published_config
 from locud.storage.files import existing
 from locud.study.manifest import Manifest, manifest_of, searches_manifest
-from locud.study.plan import NO_PROTOCOL, Plan, shaping
+from locud.study.plan import Plan
+from locud.study.runs import shaping
 from locud.study.study import SELECTORS, Cells, Study
 
 

@@ -16,7 +16,7 @@ from locud.simulation.loop import Run, Simulation, batch_size
 from locud.world.kinds import AnyInstance
 from locud.world.sizes import fitted
 from locud.world.stream import stream
-from locud.world.world import ATTACKS, OWN, World
+from locud.world.world import ATTACKS, PLUGIN_ATTACK, World
 
 
 def simulate(
@@ -54,7 +54,7 @@ def simulate(
         rounds=rounds,
         slate=slate,
         noise=noise,
-        attack=attack if is_named else OWN,
+        attack=attack if is_named else PLUGIN_ATTACK,
         attack_rounds=attack_rounds,
         feedback=feedback,
         click_rate=click_rate,

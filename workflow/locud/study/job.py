@@ -8,9 +8,25 @@ import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from locud.config.settings import Settings
 from locud.storage.digests import digest_of, source_digest
+
+
+class Size(NamedTuple):
+    """What a job's memory and time are estimated from."""
+
+    users: int
+    items: int
+    dim: int
+    rounds: int = 0  # Those of all its runs or trials
+    checkpoints: int = 0
+    in_python: bool = False  # A plug-in is called in each round.
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Size":
+        return cls(settings["users"], settings["items"], settings["dim"], settings.get("rounds", 0))
 
 
 @dataclass(frozen=True)
@@ -19,7 +35,7 @@ class Job:
     settings: Settings
     modules: tuple[str, ...]  # The first one's `make` does the job.
     inputs: dict[str, str]
-    size: Settings  # users, items, dim and rounds, for a cluster's memory and time limits
+    size: Size
     unnamed: Settings = field(default_factory=dict)  # Told to the job, but not in its digest
 
     @cached_property

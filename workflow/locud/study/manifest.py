@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from locud.study.plan import PlannedRun, PlannedSearch
+from locud.study.plan import PlannedRun
 from locud.study.published import published_rows
 from locud.study.study import Cells, Study, searches_in
+from locud.study.tuning import PlannedSearch
 
 FORMAT = 2
 
@@ -45,7 +46,7 @@ def run_entry(cell: PlannedRun) -> dict[str, Any]:
 
 def search_entry(search: PlannedSearch) -> dict[str, Any]:
     source = {"job": search.job.path} if search.job else {"published": search.published}
-    return search.place | {"name": search.name, **source}
+    return {**search.place, "name": search.name, **source}
 
 
 def dataset_entry(study: Study, name: str) -> dict[str, Any]:

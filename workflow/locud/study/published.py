@@ -4,6 +4,7 @@ import csv
 import json
 from functools import cache
 from pathlib import Path
+from typing import TypedDict
 
 from locud.config.settings import WHERE_THEY_FIT, Config, Settings
 from locud.errors import LocudError
@@ -17,6 +18,14 @@ USUAL_METHOD = {"sampler_seed": 0, "trials_per_constant": 8, "ranges": {}}
 USUAL_SEED = 1000
 # Of the search itself. Raise it with a better one, and `continue` then renews what is published.
 VERSION = 2
+
+
+class Subject(TypedDict):
+    """What a search is for."""
+
+    dataset: str
+    policy: str
+    case: Settings  # How its world, its fixed constants or its way differ from the usual ones
 
 
 class NoneFits(LocudError):
@@ -77,7 +86,7 @@ def our_searches() -> list[Settings]:
 
 
 def published_search(
-    config: Config, place: Settings, identity: Settings, method: Settings
+    config: Config, place: Subject, identity: Settings, method: Settings
 ) -> Settings:
     """The search that was made for this world and these ratings.
 
@@ -105,16 +114,16 @@ def published_search(
 
     def differences(search: Settings) -> list[str]:
         theirs = compared(search["identity"], search["case"], search["method"])
+        ours = compared(identity, place["case"], method)
         return [
-            f"{key} is {value} here and {theirs.get(key)} there"
-            for key, value in compared(identity, place["case"], method).items()
-            if theirs.get(key) != value
-            and not (key == "trials_per_constant" and theirs[key] > value)
+            f"{key} is {ours.get(key)} here and {theirs.get(key)} there"
+            for key in ours | theirs
+            if theirs.get(key) != ours.get(key)
+            and not (key == "trials_per_constant" and theirs[key] > ours[key])
+            # Ratings that could not be read have no fingerprint, and their own job will say why.
+            and not (key == "fingerprint" and ours[key] is None)
         ]
 
-    # Ratings that could not be read have no fingerprint, and their own job will say why.
-    if identity["fingerprint"] is None:
-        identity = {key: value for key, value in identity.items() if key != "fingerprint"}
     nearest = min(
         alike, key=lambda one: (len(differences(one)), one["dataset"] != place["dataset"])
     )

@@ -6,11 +6,9 @@ from typing import NamedTuple
 from locud.config.settings import Config, Settings
 from locud.policies.registry import POLICIES
 from locud.search.space import Space, Values
-from locud.study.published import USUAL_METHOD, USUAL_SEED, our_searches
+from locud.study.published import USUAL_METHOD, USUAL_SEED, Subject, our_searches
 
 SAME_START = 0.08  # In spans
-# Not a special case, but a policy with the same constants, of which only the threshold differs.
-RELATED = {"sclub": "club"}
 
 
 class Learnt(NamedTuple):
@@ -20,7 +18,7 @@ class Learnt(NamedTuple):
 
 
 def learnt(
-    config: Config, place: Settings, identity: Settings, method: Settings, space: Space, count: int
+    config: Config, place: Subject, identity: Settings, method: Settings, space: Space, count: int
 ) -> Learnt:
     """A search with another `seed` or `sampler_seed` is told nothing of its own data set."""
     tuning, policy = config["tuning"], identity["policy"]
@@ -30,7 +28,8 @@ def learnt(
     )
 
     def unlike(search: Settings) -> list[str]:
-        return [key for key, value in identity.items() if search["identity"].get(key) != value]
+        theirs = search["identity"]
+        return [key for key in identity | theirs if theirs.get(key) != identity.get(key)]
 
     def is_this(search: Settings) -> bool:
         is_alike = all(search["method"][key] == method[key] for key in ("sampler_seed", "ranges"))
@@ -54,7 +53,7 @@ def learnt(
     return Learnt(starts, rivals, next(filter(is_this, unseen), None))
 
 
-def offers_for(config: Config, place: Settings) -> list[Values]:
+def offers_for(config: Config, place: Subject) -> list[Values]:
     """The user's own constants, for a data set's usual world."""
     offers = config["tuning"]["offers"].get(place["dataset"], {}).get(place["policy"], [])
     return [] if place["case"] else offers

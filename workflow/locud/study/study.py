@@ -6,7 +6,8 @@ from pathlib import Path
 from locud.config.settings import Config
 from locud.errors import LocudError
 from locud.study.datasets import DataSets
-from locud.study.plan import Plan, PlannedRun, PlannedSearch
+from locud.study.plan import Plan, PlannedRun
+from locud.study.tuning import PlannedSearch
 
 APART = ("prune", "published-report")  # Targets that run no experiment.
 SELECTORS = ("datasets", "policies", "protocols")

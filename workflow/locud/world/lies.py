@@ -7,7 +7,7 @@ import numpy as np
 
 from locud.world.rounds import BLOCK, Buffers, Rounds
 from locud.world.seeds import generator
-from locud.world.world import BOUNDED, OWN, World
+from locud.world.world import BOUNDED, PLUGIN_ATTACK, World
 
 FAVOURED_SHARE = 0.1  # The items that `promote` boosts and `target` spares.
 TOP = 3
@@ -26,7 +26,7 @@ class Liars:
         """`rounds` are honest and start at `now`, a multiple of BLOCK."""
         first = max(self.attack.start - now, 0)
         last = min(self.attack.stop - now, len(rounds.users))
-        if first >= last or self.world.attack == OWN:
+        if first >= last or self.world.attack == PLUGIN_ATTACK:
             return rounds
         rows = first + np.flatnonzero(self.members[rounds.users[first:last]])
         if self.attack.flip_chance:

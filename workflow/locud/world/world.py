@@ -1,7 +1,7 @@
 """A world's settings, and when its corrupted users lie. `lies.py` has what they say."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+import math
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from locud.errors import LocudError, real_number, unknown, whole_number
@@ -9,7 +9,7 @@ from locud.errors import LocudError, real_number, unknown, whole_number
 SCHEDULED = ("flip", "flip-everyone", "late", "intermittent", "promote", "none")
 BUDGETED = ("top-n", "target", "stealth")
 ATTACKS = (*SCHEDULED, *BUDGETED)
-OWN = "own"  # Stands for any attack of a user's own.
+PLUGIN_ATTACK = "own"  # Stands for any attack of a user's own.
 
 REPLAYED = ("stars", "log")
 FEEDBACKS = ("gaussian", "student", "clicks", *REPLAYED)
@@ -39,33 +39,39 @@ class Attack(NamedTuple):
         return max(1.0, rounds * (self.flip_chance * self.flip_size + self.promotion))
 
 
+def setting(default: Any, **limits: Any) -> Any:
+    """`limits` are in the words of JSON Schema: `minimum`, `maximum` or `enum`."""
+    return field(default=default, metadata=limits)
+
+
 @dataclass(frozen=True)
 class World:
-    """How an instance is played: horizon T, slate size K, feedback, and the attack."""
+    """How an instance is played. The config's schema and `simulate` get their settings here."""
 
-    rounds: int = 1_000_000
-    slate: int = 20
-    noise: float = 0.1
+    rounds: int = setting(1_000_000, minimum=1)  # T
+    slate: int = setting(20, minimum=1)  # K
+    feedback: str = setting("gaussian", enum=list(FEEDBACKS))
+    noise: float = setting(0.1, minimum=0)
+    noise_spread: float = setting(0.0, minimum=0, maximum=10)
+    click_rate: float = setting(1.0, minimum=0, maximum=1)
+    misspecification: float = setting(0.0, minimum=0)
     attack: str = "flip"
-    attack_rounds: int = 20_000
-    feedback: str = "gaussian"
-    click_rate: float = 1.0
-    noise_spread: float = 0.0
-    misspecification: float = 0.0
-    budget: float = 2000.0
-    rated: bool = False  # The expected rewards are real ratings. The instance decides that.
+    attack_rounds: int = setting(20_000, minimum=0)
+    budget: float = setting(2000.0, minimum=0)
+    checkpoints: int = setting(5, minimum=0)
+    rated: bool = False  # No setting: the instance decides whether its rewards are real ratings.
 
     def __post_init__(self) -> None:
-        for name, least in (("rounds", 1), ("slate", 1), ("attack_rounds", 0)):
-            object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
-        for name in ("noise", "misspecification", "budget"):
-            object.__setattr__(self, name, real_number(name, getattr(self, name), 0))
-        real_number("click_rate", self.click_rate, 0, 1)
-        real_number("noise_spread", self.noise_spread, 0, 10)
-        if self.attack not in (*ATTACKS, OWN):
+        for known in SETTINGS:
+            name, value, limits = known.name, getattr(self, known.name), known.metadata
+            if known.type in (int, float):
+                span = limits.get("minimum", -math.inf), limits.get("maximum", math.inf)
+                number = whole_number if known.type is int else real_number
+                object.__setattr__(self, name, number(name, value, *span))
+            elif "enum" in limits and value not in limits["enum"]:
+                raise unknown(name, value, limits["enum"])
+        if self.attack not in (*ATTACKS, PLUGIN_ATTACK):
             raise unknown("attack", self.attack, ATTACKS)
-        if self.feedback not in FEEDBACKS:
-            raise unknown("feedback", self.feedback, FEEDBACKS)
         self._refuse_what_has_no_meaning()
 
     def _refuse_what_has_no_meaning(self) -> None:
@@ -80,11 +86,6 @@ class World:
             raise LocudError("noise_spread has no meaning under the feedback clicks.")
         if self.feedback not in BOUNDED and self.click_rate != 1:
             raise LocudError(f"click_rate needs the feedback clicks, not {self.feedback}.")
-
-    @classmethod
-    def from_settings(cls, settings: Mapping[str, Any]) -> "World":
-        """From a config's `world`, which also has keys that are not the world's."""
-        return cls(**{one.name: settings[one.name] for one in fields(cls) if one.name in settings})
 
     @property
     def on_unit_scale(self) -> bool:
@@ -104,3 +105,17 @@ class World:
             "promote": Attack(0, self.rounds, promotion=PROMOTION),
             "none": Attack(),
         }[self.attack]._replace(flip_size=1.0 if self.on_unit_scale else 2.0)
+
+
+SETTINGS = [known for known in fields(World) if known.name != "rated"]
+DEFAULTS = {known.name: known.default for known in SETTINGS}
+# Published searches and tables state these, whatever their values. Add none.
+ALWAYS_STATED = (
+    *("rounds", "slate", "feedback", "noise", "noise_spread", "click_rate", "misspecification"),
+    *("attack", "attack_rounds", "budget", "checkpoints"),
+)
+
+
+def stated(world: dict[str, Any]) -> dict[str, Any]:
+    """Without the other settings while they are off, so that a new one outdates nothing."""
+    return {key: world[key] for key in world if key in ALWAYS_STATED or world[key] != DEFAULTS[key]}

@@ -1,0 +1,61 @@
+"""The options that a plug-in's constructor takes.
+
+Only importing it can tell, as it may inherit them. That happens in a process of its own, so that a
+user's code never runs in the workflow's.
+"""
+
+import inspect
+import json
+import os
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from locud.errors import LocudError, exit_on_bad_input
+from locud.paths import PACKAGE
+from locud.plugins.calls import plugin_failures_as_bad_input
+from locud.plugins.loading import class_in, load_module
+
+
+class Keywords(NamedTuple):
+    options: list[str]
+    takes_any: bool
+
+
+@cache
+def keywords_of(file: str, name: str) -> Keywords:
+    folders = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.getenv("PYTHONPATH")]))
+    asked = subprocess.run(
+        [sys.executable, "-Pm", __name__, file, name],
+        env=os.environ | {"PYTHONPATH": folders},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if asked.returncode or not asked.stdout:
+        cause = asked.stderr.rpartition("Error: A plug-in failed.")[2].strip()
+        raise LocudError(f"Cannot import {file} to learn the options of {name}.\n{cause}")
+    return Keywords(*json.loads(asked.stdout))
+
+
+def keywords_in(cls: type) -> Keywords:
+    """`**keywords` is taken to go on to the parent's constructor, if there is one."""
+    names: list[str] = []
+    takes_any = False
+    for owner in (cls, *(base for base in cls.__mro__[1:-1] if "__init__" in vars(base))):
+        parameters = inspect.signature(owner).parameters.values()
+        names += [p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+        if not (takes_any := any(p.kind == p.VAR_KEYWORD for p in parameters)):
+            break
+    given_by_us = ("items", "users", "instance", "policy")
+    return Keywords([name for name in dict.fromkeys(names) if name not in given_by_us], takes_any)
+
+
+if __name__ == "__main__":
+    file, name = sys.argv[1:]
+    with os.fdopen(os.dup(1), "w") as answer, exit_on_bad_input(), plugin_failures_as_bad_input():
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # The plug-in may print.
+        json.dump(keywords_in(class_in(load_module(Path(file)), name)), answer)
