@@ -25,6 +25,9 @@ from locud.data.download import sources, transfer
 from locud.data.download.fetch import download
 from locud.data.download.sources import host_alone, locate, request_variable
 from locud.data.read import archives
+from locud.data.read.description import read_for_job
+from locud.data.read.identity import identify
+from locud.errors import WARNINGS
 
 RATINGS = b"1::10::5::0\n2::10::3::0\n2::11::4::0\n"
 PAGES = {"/html": b"<html>Sign in</html>", "/other": RATINGS * 2, "/gz": gzip.compress(RATINGS)}
@@ -90,10 +93,10 @@ def served(server, *pages, kind="movielens", **more):
 
 
 def assert_downloads(settings, data_dir, content=RATINGS):
-    assert locate("set", settings, data_dir) is None
+    assert locate("set", settings, data_dir) == []
     path = download("set", settings, data_dir)
     assert path.read_bytes() == content
-    assert locate("set", settings, data_dir) == path
+    assert locate("set", settings, data_dir) == [path]
     return path
 
 
@@ -184,7 +187,7 @@ def test_no_part_of_an_address_but_its_host_is_shown(server, data_dir, capfd, ca
     except LocudError as error:
         said = str(error)
     said += "".join(capfd.readouterr())
-    assert "127.0.0.1" in said and "secret" not in said
+    assert ("127.0.0.1" in said or case == "unverified") and "secret" not in said
 
 
 @pytest.mark.parametrize(
@@ -258,12 +261,12 @@ def test_retry_after_is_obeyed_within_reason(server, data_dir, monkeypatch):
     ],
     ids=["nothing", "implicit", "length", "checksum", "archive"],
 )
-def test_what_cannot_be_verified_gets_a_warning(
-    server, data_dir, capsys, body, length, more, warns
-):
+def test_what_cannot_be_verified_gets_a_warning(server, data_dir, body, length, more, warns):
     server.replies = [reply(body, length=length)]
-    assert_downloads(served(server, "x", kind="ratings", **more), data_dir, body)
-    assert ("cannot be verified" in capsys.readouterr().err) == warns
+    path = assert_downloads(settings := served(server, "x", kind="ratings", **more), data_dir, body)
+    WARNINGS.clear()
+    read_for_job(path, settings, "features", None)
+    assert any("cannot be verified" in text for text in WARNINGS) == warns
 
 
 TAG, DATE = 'ETag: "one"', "Last-Modified: Thu, 05 Nov 2020 16:13:16 GMT"
@@ -339,8 +342,20 @@ def test_yelp_is_checked_unpacked_and_may_be_a_path(server, data_dir, monkeypatc
     monkeypatch.setitem(downloads.CHECKSUMS, "yelp", digest(RATINGS))
     Path("given").write_bytes(PAGES["/gz"])
     path = assert_downloads({"kind": "yelp", "source": ["absent", "given"]}, data_dir, PAGES["/gz"])
-    assert locate("set", {"kind": "yelp"}, data_dir) == path
+    assert locate("set", {"kind": "yelp"}, data_dir) == [path]
     assert Path("given").exists()
+
+
+def test_other_bytes_of_the_published_ratings_pass(data_dir, monkeypatch):
+    Path("given").write_bytes(RATINGS)
+    published = identify(Path("given"), {}, "features")["fingerprint"]
+    monkeypatch.setitem(sources.FINGERPRINTS, "yelp", published)
+    settings = {"kind": "yelp", "source": "given"}
+    Path("given").write_bytes(RATINGS.replace(b"::4", b"::2"))
+    assert_fails(settings, data_dir, "other ratings")
+    Path("given").write_bytes(resaved := RATINGS.replace(b"\n", b"\r\n"))
+    assert_fails(settings | {"sha256": digest(RATINGS)}, data_dir, "wrong checksum")
+    assert_downloads(settings, data_dir, resaved)
 
 
 def test_amazon_is_checked_by_its_counts(server, data_dir, monkeypatch):
@@ -358,7 +373,7 @@ def test_a_new_source_or_checksum_is_downloaded_anew(server, data_dir):
     assert_downloads(served(server, "good", kind="ratings"), data_dir)
     assert_downloads(served(server, "other", kind="ratings"), data_dir, RATINGS * 2)
     assert_downloads(served(server, "other", sha256=digest(RATINGS * 2)), data_dir, RATINGS * 2)
-    assert locate("set", {"kind": "movielens", "version": "ml-1m"}, data_dir) is None
+    assert locate("set", {"kind": "movielens", "version": "ml-1m"}, data_dir) == []
 
 
 def test_a_download_stops_at_the_size_limit(server, data_dir, monkeypatch):
@@ -393,5 +408,5 @@ def test_ml_100k_comes_from_the_wheel_if_its_hash_is_right(server, data_dir, mon
     monkeypatch.setattr(downloads, "WHEEL_SHA256", digest(wheel))
     path = download("set", settings, data_dir)
     assert read_ratings(path).rating.tolist() == [3]
-    assert locate("set", settings, data_dir) == path
+    assert locate("set", settings, data_dir) == [path]
     assert server.asked.total() == 1

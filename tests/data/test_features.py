@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from locud import LocudError
 from locud.data.download.sources import locate
+from locud.errors import WARNINGS
 from locud.jobs.features import features_of
 from locud.storage.features import load_features
 from locud.storage.formats import save
@@ -227,6 +228,8 @@ def test_light_modules_stay_light():
         ("movielens", None, (1000, 1000), 1_000_209, 210_333, 268.2337, None),
         ("amazon", "first-review", (1400, 800), 10_261, 8495, 16.1251, 48),
         ("amazon", "pooled", (1400, 800), 10_261, 8495, 16.1251, 88),
+        ("amazon", None, (1400, 800), 10_261, 8495, 16.1251, None),
+        ("yelp", None, (2000, 2000), 608_598, 55_317, 58.2731, None),
         ("yelp", "stratified", (2000, 2000), 608_598, 49_135, 55.3884, 618),
         ("yelp", "most-active", (2000, 2000), 608_598, 55_317, 58.2731, 66),
     ],
@@ -234,13 +237,15 @@ def test_light_modules_stay_light():
 def test_real_ratings(real_data, kind, labels, shape, ratings, ones, singular_value, corrupted):
     sizes = {"users": shape[0], "items": shape[1], "dim": 50, "corrupted": 618}
     settings = {"kind": kind, "version": "ml-1m", "labels": labels, **sizes}
-    if (path := locate(kind, settings, real_data)) is None:
+    if not (paths := locate(kind, settings, real_data)):
         pytest.skip(f"there is no {kind} file in {real_data}")
-    features = features_of(path, settings)
+    WARNINGS.clear()
+    features = features_of(paths[0], settings)
+    assert not WARNINGS
     documented = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
     counts = " | ".join(f"{features.facts[key]:,}" for key in ("ratings", "all_users", "all_items"))
     assert f"| {counts} | `{features.facts['fingerprint']}` |" in documented
     assert (features.facts["ratings"], features.facts["ones"]) == (ratings, ones)
     assert features.facts["top_singular_value"] == pytest.approx(singular_value, abs=1e-4)
     assert (features.users.shape, features.items.shape) == ((shape[0], 50), (shape[1], 50))
-    assert corrupted == (None if labels is None else features.corrupted.sum())
+    assert corrupted == (None if features.corrupted is None else features.corrupted.sum())

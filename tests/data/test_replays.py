@@ -12,8 +12,8 @@ from locud.data.read.identity import identify
 from locud.data.read.ratings import read_data_set
 from locud.jobs import replay as make_replay
 from locud.jobs import run as make_run
-from locud.jobs.playing import play_order
-from locud.jobs.spec import Order
+from locud.jobs.playing import play_spec
+from locud.jobs.spec import JobSpec
 from locud.storage.formats import load
 from locud.world.sizes import fitted
 from locud.world.stream import stream
@@ -126,10 +126,10 @@ def test_a_share_of_a_replay_keeps_all_rounds_of_those_users(tmp_path):
     part = replay.of_users(np.array([2, 7]))
     assert np.array_equal(part.ratings[part.users == 1], replay.ratings[replay.users == 7])
     order = {"world": {"feedback": "stars"}, "policy": "linucb-ind"}
-    run = play_order(order, replay, {}, 5000, share=0.5)
+    run = play_spec(order, replay, {}, 5000, share=0.5)
     assert run.policy.users == 5 and 0.3 < run.curve_arrays["round"][-1] / len(replay.users) < 0.7
     with pytest.raises(locud.LocudError, match="oracle needs true clusters"):
-        play_order(order | {"policy": "oracle"}, replay, {}, 5000)
+        play_spec(order | {"policy": "oracle"}, replay, {}, 5000)
 
 
 @pytest.mark.parametrize(
@@ -164,6 +164,18 @@ def test_the_log_is_the_regulars_ratings_in_order_of_date(tmp_path):
     assert np.array_equal(replay.corrupted[replay.users], filtered)
 
 
+@pytest.mark.parametrize("features", ["paper", "centred"])
+def test_in_a_log_only_the_last_rating_shapes_the_items(tmp_path, features):
+    def replay(*parts):
+        return build(tmp_path, log, pd.concat(parts), features=features)
+
+    once, some = replay(RATINGS), RATINGS[RATINGS.item < 120]
+    np.testing.assert_equal(vars(replay(some, some, RATINGS)), vars(once))
+    earlier = replay(some.assign(rating=6 - some.rating, date="2001-01-01"), RATINGS)
+    assert np.array_equal(earlier.items, once.items)
+    assert len(earlier.corrupted) == len(once.corrupted) and len(earlier.users) > len(once.users)
+
+
 def test_labels_shape_nothing_that_a_detector_sees(tmp_path):
     one, other = (build(tmp_path, log, RATINGS.assign(label=label)) for label in (1, RATINGS.label))
     same = {name for name in vars(one) if np.array_equal(vars(one)[name], vars(other)[name])}
@@ -184,7 +196,7 @@ def test_a_replay_goes_through_the_ordinary_run_job(tmp_path, feedback, attack, 
     path, replay, run = written(tmp_path, RATINGS, data), tmp_path / "r-0.npz", tmp_path / "x-0.npz"
     content = identify(path, data, feedback)["content"]
     settings = {"feedback": feedback, "seed": 5000, "content": content, "data": data}
-    make_replay.make(Order(settings, {"ratings": path}, "0"), replay)
+    make_replay.make(JobSpec(settings, {"ratings": path}, "0"), replay)
     world = {"feedback": feedback, "attack": attack, "rounds": 10**6, "checkpoints": 2}
     settings = {
         "world": world,
@@ -192,7 +204,7 @@ def test_a_replay_goes_through_the_ordinary_run_job(tmp_path, feedback, attack, 
         "seed": 5000,
         "watchers": {"review-count": None},
     }
-    make_run.make(Order(settings, {"instance": replay}, "0"), run)
+    make_run.make(JobSpec(settings, {"instance": replay}, "0"), run)
 
     (header, arrays), (told, rounds) = load(run, "run"), load(replay, "replay")
     assert header["facts"]["rounds"] == arrays["round"][-1] == len(rounds["users"])

@@ -1,13 +1,11 @@
 """The job that turns a rating file into features."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
 from locud.data.prepare.features import prepare
-from locud.data.read.description import describe, summary
-from locud.data.read.identity import check_unchanged, content_of
-from locud.data.read.ratings import read_data_set
+from locud.data.read.description import read_for_job
+from locud.data.read.identity import check_unchanged
 from locud.data.vectors import read_vectors, warn_of_lengths
 from locud.jobs.settings import DataSet, FeatureSettings
 from locud.jobs.spec import JobSpec, main
@@ -20,14 +18,7 @@ def features_of(ratings: Path, data: DataSet, content: str | None = None) -> Fea
         check_unchanged(ratings, features.facts["fingerprint"], content)
         warn_of_lengths(ratings, features)
         return features
-    table = read_data_set(ratings, data)
-    description = describe(table)
-    # Said before the selection, which a misreading may fail.
-    # Unlike stdout, stderr can show a column's name in any locale.
-    print(summary(description), file=sys.stderr)
-    check_unchanged(
-        ratings, content_of(table, description["fingerprint"], data, "features"), content
-    )
+    table, description = read_for_job(ratings, data, "features", content)
     features = prepare(table, data)
     return replace(features, facts=description | features.facts)
 

@@ -1,6 +1,5 @@
 """The job that turns a rating file into one seed's world, where real ratings are the rewards."""
 
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,9 +7,8 @@ from typing import Any
 from locud.data.prepare.log import log
 from locud.data.prepare.rated import rated
 from locud.data.prepare.stars import stars
-from locud.data.read.description import describe, summary
-from locud.data.read.identity import Use, check_unchanged, content_of
-from locud.data.read.ratings import read_data_set
+from locud.data.read.description import read_for_job
+from locud.data.read.identity import Use
 from locud.errors import LocudError
 from locud.jobs.instance import facts
 from locud.jobs.settings import ReplaySettings
@@ -21,13 +19,8 @@ from locud.world.replay import Replay
 def make(order: JobSpec[ReplaySettings], output: Path) -> None:
     ratings, settings = Path(order.inputs["ratings"]), order.settings
     data, feedback = settings["data"], settings["feedback"]
-    table = read_data_set(ratings, data, time=feedback == "log")
-    description = describe(table)
-    print(summary(description), file=sys.stderr)
     use: Use = "log" if feedback == "log" else "stars"
-    check_unchanged(
-        ratings, content_of(table, description["fingerprint"], data, use), settings["content"]
-    )
+    table, description = read_for_job(ratings, data, use, settings["content"])
     slate = settings.get("slate", 0)
     build: dict[str, Any] = {"stars": stars, "log": log, "ratings": partial(rated, slate=slate)}
     try:

@@ -16,6 +16,8 @@ from locud.storage.files import cache_folder, sha256, write_text
 class Reading(NamedTuple):
     fingerprint: str | None  # Of the (user, item, rating) rows; None if they cannot be read.
     content: str | None  # Of all that a result depends on, such as the labels too.
+    # Why the file is not the data set at all. Its job names any other fault, and fails.
+    fault: str = ""
 
 
 class Ratings:
@@ -24,7 +26,9 @@ class Ratings:
 
     @cached_property
     def sha256(self) -> str:
-        return sha256(self.path)
+        with suppress(OSError):  # The reader says why.
+            return sha256(self.path)
+        return ""
 
     def reading(self, data: Settings, use: str) -> Reading:
         """Reading takes seconds, so the answer is kept for these bytes and this reader."""
@@ -38,12 +42,14 @@ class Ratings:
     def read(self, how: Settings, use: Any, kept: Path) -> Reading:
         with suppress(OSError, TypeError, ValueError):
             return Reading(**json.loads(kept.read_bytes()))
+        from locud.data.read.archives import NoDataError
         from locud.data.read.identity import identify
 
         try:
             found = identify(self.path, how, use)
-        except LocudError:  # Its job will say why, and the other data sets go on.
-            return Reading(None, None)
+        except LocudError as error:
+            is_public = how.get("kind") in ("movielens", "amazon", "yelp")
+            return Reading(None, None, str(error) * (is_public or isinstance(error, NoDataError)))
         with suppress(OSError):
             write_text(kept, json.dumps(found))
         return Reading(**found)

@@ -14,6 +14,8 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from locud.data.download.sources import (
+    FINGERPRINTS,
+    UNVERIFIED,
     USUAL_NAMES,
     Settings,
     addresses,
@@ -29,6 +31,7 @@ from locud.data.download.transfer import fetch_with_retries
 from locud.data.read.archives import check_size, chunks, packing
 from locud.data.read.decoding import find_encoding
 from locud.data.read.frames import is_parquet
+from locud.data.read.identity import fingerprint
 from locud.data.read.layout import find_layout
 from locud.data.read.ratings import read_data_set, wanted_by
 from locud.errors import LocudError
@@ -95,15 +98,8 @@ def from_address(address: str, settings: Settings, scratch: Path) -> Path:
     except LocudError as error:
         cause = str(error).replace(str(file), "the file")
         raise LocudError(without_content(cause) if is_remote else cause) from None
-    if not (is_whole or has_length):
-        print(
-            f"Warning: the download from {host_alone(address)} cannot be verified, and may be cut "
-            "short: the server gave no length, and the data set has no `sha256`. What came has "
-            f"{file.stat().st_size:,} bytes and the sha256 {sha256(file)}.",
-            file=sys.stderr,
-        )
     stem = custom_name(settings) or bare(USUAL_NAMES[edition(settings)][0])
-    return file.rename(scratch / (stem + packing(file)))
+    return file.rename(scratch / (stem + (packing(file) if is_whole or has_length else UNVERIFIED)))
 
 
 def without_content(cause: str) -> str:
@@ -121,8 +117,15 @@ def verify(file: Path, settings: Settings) -> bool:
     """Refuse a wrong file. Return whether the check would have noticed a missing end."""
     if expected := checksum(settings):
         found = sha256(file)
-        if expected != found and expected != content_sha256(file):
-            raise LocudError(f"wrong checksum (sha256 {found}, expected {expected})")
+        if expected == found or expected == content_sha256(file):
+            return True
+        cause = f"wrong checksum (sha256 {found}, expected {expected})"
+        if custom_name(settings) or edition(settings) not in FINGERPRINTS:
+            raise LocudError(cause)
+        # Other bytes may hold the same ratings.
+        ratings, published = fingerprint(read_data_set(file, {})), FINGERPRINTS[edition(settings)]
+        if ratings != published:
+            raise LocudError(f"{cause} and other ratings (fingerprint {ratings}, not {published})")
     elif edition(settings) == "amazon":
         table = read_data_set(file, {})
         counts = len(table.lines), *(len(table.columns[role].values) for role in ("user", "item"))

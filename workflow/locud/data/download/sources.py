@@ -34,6 +34,14 @@ USUAL_NAMES = {
     "ratings": (),
     "vectors": (),
 }
+# Of the published ratings; see `identity.fingerprint`.
+FINGERPRINTS = {
+    "ml-100k": "69ad902976c54b2f",
+    "ml-1m": "24ff1858def73552",
+    "amazon": "7b9d00428127e9eb",
+    "yelp": "65cf15fbdad0fac7",
+}
+UNVERIFIED = ".unverified"  # Ends the name of a download that may be cut short.
 NEVER_DATA = re.compile(
     r"(\.|~\$|__MACOSX|readme|licen[cs]e|thumbs\.db|desktop\.ini).*"
     r"|.*(~|\.(part|partial|crdownload|download|tmp|aria2|md|md5|sha256|log))",
@@ -46,15 +54,13 @@ HOST = re.compile(r"\s*[\w+.-]+://(?:[^/?#]*@)?([\w.-]+|\[[\w:.]+\])(?::\d*)?(?=
 DOWNLOADED = re.compile(r"download-[0-9a-f]{12}")
 
 
-def locate(name: str, settings: Settings, data_dir: Path) -> Path | None:
-    """The file to use: `path`, one in the data set's folder, or one downloaded earlier."""
+def locate(name: str, settings: Settings, data_dir: Path) -> list[Path]:
+    """`path`, or what may be it in the data set's folder or among downloads, likeliest first."""
     if settings.get("path"):
         path = Path(settings["path"]).expanduser()
-        return path if path.is_file() else None
-    for folder in dict.fromkeys([Path(data_dir) / name, download_dir(name, data_dir) / name]):
-        if found := choose(folder, settings):
-            return found
-    return None
+        return [path] if path.is_file() else []
+    folders = dict.fromkeys([Path(data_dir) / name, download_dir(name, data_dir) / name])
+    return [folder / file for folder in folders for file in candidates(folder, settings)]
 
 
 def can_download(settings: Settings) -> bool:
@@ -143,21 +149,20 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def bare(name: str) -> str:
-    return re.sub(r"\.(gz|bz2|xz|zip)$", "", name.lower())
+    return re.sub(r"\.(gz|bz2|xz|zip|unverified)$", "", name.lower())
 
 
-def choose(folder: Path, settings: Settings) -> Path | None:
-    """A file with a usual name, else an earlier download, else the only file that could be it."""
-    form = edition(settings)
-    files = files_in(folder)
+def candidates(folder: Path, settings: Settings) -> list[Path]:
+    """Files with a usual name and an earlier download, or else the only file that could be it."""
+    form, files = edition(settings), files_in(folder)
     if settings.get("kind") == "movielens":
         files = [file for file in files if not is_other_movielens(file, form)]
-    for name in filter(None, (*USUAL_NAMES[form], custom_name(settings))):
-        for file in files:
-            if bare(file.name) == bare(name):
-                return folder / file
+    names = filter(None, (*USUAL_NAMES[form], custom_name(settings)))
+    usual = [file for name in names for file in files if bare(file.name) == bare(name)]
+    # YelpChi and YelpNYC have a `metadata` too.
+    usual.sort(key=lambda file: "yelpzip" not in str(file).lower())
     rest = [file for file in files if not DOWNLOADED.fullmatch(bare(file.name))]
-    return folder / rest[0] if len(rest) == 1 else None
+    return usual or (rest if len(rest) == 1 else [])
 
 
 def is_other_movielens(file: Path, version: str) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from locud.data.prepare.labels import labels_of
 from locud.data.prepare.outsiders import Settings, item_vectors, rows_of, scaled
-from locud.data.prepare.selection import top
+from locud.data.prepare.selection import latest, top
 from locud.data.read.table import Table
 from locud.errors import LocudError, whole_number
 from locud.world.replay import Replay
@@ -20,14 +20,20 @@ def log(table: Table, settings: Settings, seed: int) -> Replay:
     if (labels := labels_of(table, settings)) is None:
         raise LocudError("the feedback log scores detectors against real labels: set `labels`.")
     least = whole_number("least_ratings", settings.get("least_ratings", 8), 1)
-    draws, everything = generator(seed, "replay"), rows_of(table)
-    shuffled = draws.permutation(len(everything.users))
-    rows = everything.only(shuffled[np.argsort(table.times()[shuffled], kind="stable")])
+    draws, everything, times = generator(seed, "replay"), rows_of(table), table.times()
+    pairs = everything.users * (everything.items.max() + 1) + everything.items
+    events = latest(*(np.unique(key, return_inverse=True)[1] for key in (pairs, times)))
+    shuffled = draws.permutation(np.flatnonzero(events))
+    order = shuffled[np.argsort(times[shuffled], kind="stable")]
+    # A later rating of the same item is a round of its own. For all else only the last counts.
+    rounds = everything.only(order)
+    rows = rounds.only(latest(everything.users, everything.items)[order])
 
     popularity = np.bincount(rows.items)
     if len(popularity) < (items := settings["items"]):
         raise LocudError(f"{items:,} items were asked for, but it has {len(popularity):,}.")
-    rows = rows.of_items(top(popularity, popularity > 0, items))
+    chosen = top(popularity, popularity > 0, items)
+    rows, rounds = rows.of_items(chosen), rounds.of_items(chosen)
     counts = np.bincount(rows.users, minlength=len(labels))
     if not (served := counts >= least).any():
         raise LocudError(
@@ -37,11 +43,11 @@ def log(table: Table, settings: Settings, seed: int) -> Replay:
     members = draws.permutation(np.flatnonzero(served))
     number_of = np.zeros(len(served), np.int64)
     number_of[members] = np.arange(len(members))
-    theirs = rows.only(served[rows.users])
+    theirs = rounds.only(served[rounds.users])
     return Replay(
         item_vectors(rows.only(~served[rows.users]), items, settings),
         labels[members],
         number_of[theirs.users],
         theirs.items.reshape(-1, 1),
-        scaled(theirs.ratings, everything.ratings).reshape(-1, 1),
+        scaled(theirs.ratings, everything.ratings[events]).reshape(-1, 1),
     )

@@ -17,6 +17,8 @@ from locud.errors import LocudError
 
 SIZE_LIMIT = 3 * 10**9
 CHUNK = 2**22
+# Ratings pack to about a tenth. What packs far better is refused once it has grown this large.
+MOST_GROWTH, GROWN = 300, 10**8
 RATINGS_MEMBER = re.compile(r"u\.data|metadata|ratings?\.\w+|.*\.inter", re.IGNORECASE)
 NOTES_MEMBER = re.compile(r"(readme|licen[cs]e|thumbs\.db|desktop\.ini).*", re.IGNORECASE)
 ZIP = rb"PK(\x03\x04|\x05\x06)"
@@ -45,6 +47,10 @@ OTHER_FORMATS = {
 }
 
 
+class NoDataError(LocudError):
+    """The file is what a failed download leaves, so its data set counts as missing."""
+
+
 @contextmanager
 def unpacked(path: Path) -> Iterator[BinaryIO]:
     """Open the file's content. What it is packed in is told by its first bytes, not its name."""
@@ -70,7 +76,7 @@ def unpacked(path: Path) -> Iterator[BinaryIO]:
         # gzip and bz2 report damage as an OSError that has no number.
         if isinstance(why, OSError) and why.errno:
             raise LocudError(f"Cannot read {path}: {why.strerror}.") from None
-        raise LocudError(f"{path} cannot be unpacked; is it cut short or damaged? {why}") from None
+        raise NoDataError(f"{path} cannot be unpacked; is it cut short or damaged? {why}") from None
 
 
 def packing(path: Path) -> str:
@@ -88,6 +94,11 @@ def chunks(path: Path) -> Iterator[bytes]:
         while chunk := file.read(CHUNK):
             size += len(chunk)
             check_size(path, size)
+            if size > GROWN and size > MOST_GROWTH * path.stat().st_size:
+                raise LocudError(
+                    f"{path} unpacks to more than the limit of {MOST_GROWTH} times its size. If it "
+                    "does hold ratings, unpack it first."
+                )
             yield chunk
 
 

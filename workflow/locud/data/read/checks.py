@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from locud.data.prepare.selection import latest
 from locud.data.read.columns import Wanted, number
 from locud.data.read.guess import ENOUGH, PERCENT, STARS, Doubt
 from locud.data.read.table import Table
@@ -15,6 +16,7 @@ HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")  # JSON can spell one, and UTF-8
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "итого", "合计"}
 # The Netflix Prize, movies first, has 27 users a movie and a median of 561 ratings.
 SWAPPED_RATIO, SWAPPED_ACTIVITY, SWAPPED_USERS = 20, 200, 50
+BY_CHANCE = 1e-4
 
 
 def check_ids(table: Table, role: str) -> None:
@@ -42,20 +44,28 @@ def check_no_total(table: Table) -> None:
 
 
 def check_no_averages(table: Table) -> None:
-    """Ratings joined with a catalogue often keep its average under the name `rating`."""
-    values, codes = table.columns["rating"]
-    items = table.columns["item"]
-    fractions = sum(2 * (number(value) or 0) % 1 != 0 for value in values)
-    if fractions < 2 or len(codes) - len(items.values) < ENOUGH:
-        return
-    of_item = np.empty(len(items.values), codes.dtype)
-    of_item[items.codes] = codes
-    if np.array_equal(of_item[items.codes], codes):
+    """Ratings joined with a table of items or of users often keep its average as `rating`."""
+    roles = [role for role in ("item", "user") if fixes_rating(table, role)]
+    if len(roles) == 1:  # An average follows only one of them.
         raise LocudError(
-            f"{table.path}: the rating ({table.origins['rating']}) is the same whenever the item "
-            "is, like the item's average. Give the column of each user's own rating, or this one "
-            "if it is right, with `columns: {rating: ...}`."
+            f"{table.path}: the rating ({table.origins['rating']}) is the same whenever the "
+            f"{roles[0]} is, like the {roles[0]}'s average. Give the column of each user's own "
+            "rating of the item, or this one if it is right, with `columns: {rating: ...}`."
         )
+
+
+def fixes_rating(table: Table, role: str) -> bool:
+    """Whether each id has one rating throughout, and that is not by chance."""
+    (values, ids), ratings = table.columns[role], table.columns["rating"].codes
+    of_id = np.empty(len(values), ratings.dtype)
+    of_id[ids] = ratings
+    if not np.array_equal(of_id[ids], ratings):
+        return False
+    # A row that stands twice proves nothing.
+    distinct = latest(table.columns["user"].codes, table.columns["item"].codes)
+    repeats = np.bincount(ids[distinct]) - 1
+    shares = np.bincount(ratings[distinct])[of_id] / distinct.sum()
+    return bool(repeats.sum() >= ENOUGH and repeats @ np.log(shares) < np.log(BY_CHANCE))
 
 
 def check_size_line(table: Table, promised: int | None, guessed: bool) -> None:

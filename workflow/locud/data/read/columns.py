@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from locud.errors import LocudError, unknown
@@ -11,6 +12,7 @@ from locud.errors import LocudError, unknown
 Given = Mapping[str, str | int]
 
 ROLES = ("user", "item", "rating")
+MOST_COLUMNS = 10_000
 PEOPLE = ("user", "reviewer", "customer")
 THINGS = ("item", "movie", "product", "prod", "business", "book")
 RARER_PEOPLE = ("member", "rater", "visitor", "steam")
@@ -37,8 +39,10 @@ TIME_NAMES = (
 )
 CLOCK_NAMES = ("time", "timeofday", "hour", "clock")
 TIME_OF_DAY = re.compile(r"\s*[0-9]{1,2}:[0-9]{2}")
+# Columns that may well hold zeros and ones, and say nothing of a click.
+NO_CLICK = re.compile(r".*((?<!pa)id|index|position|rank|year|month|week|day|hour|minute|second)")
 LABEL_NAMES = ("label", "labels", "corrupted", "filtered", "fraud", "spam", "helpful")
-NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
+NUMBER = re.compile(r"[+-]?([0-9]++[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 GAPS = {"", "?", "-", "na", "n/a", "nan", "none", "null", "\\n"}
 TRUTHS = dict.fromkeys(("true", "t", "yes", "y"), 1.0) | dict.fromkeys(
     ("false", "f", "no", "n"), 0.0
@@ -65,10 +69,19 @@ def number(text: str) -> float | None:
     return value if abs(value) < 1e150 else None
 
 
+def check_width(width: int) -> None:
+    if width > MOST_COLUMNS:
+        raise LocudError(
+            f"there are {width:,} columns, and the limit is {MOST_COLUMNS:,}. Write one rating a "
+            "line, as user,item,rating."
+        )
+
+
 def is_gap(text: str) -> bool:
     return text.strip().casefold() in GAPS
 
 
+@lru_cache(MOST_COLUMNS)
 def plain(name: str) -> str:
     """A name without case, spacing, punctuation or RecBole's type, as in `user_id:token`."""
     return re.sub(r":(token|float)\s*$|[\W_]", "", name.casefold())
@@ -144,6 +157,7 @@ def instead_of_ratings(
     """`implicit` would count a row that says "no click" as a click."""
     spare = [i for i, name in enumerate(header) if i not in taken.values() and name.strip()]
     spare = [i for i in spare if plain(header[i]) not in TIME_NAMES]
+    spare = [i for i in spare if not NO_CLICK.fullmatch(plain(header[i]))]
     offers = [header[i].strip() for i in spare if says_yes_or_no(cells(i))]
     if not offers:
         return IF_IMPLICIT
@@ -156,13 +170,14 @@ def instead_of_ratings(
 
 
 def says_yes_or_no(cells: list[str]) -> bool:
-    """Flags, or counts of which some are 0."""
+    """Flags that are not all set, or counts of which many are 0."""
     texts = [cell.strip().casefold() for cell in cells if not is_gap(cell)]
     values = [TRUTHS.get(text, number(text)) for text in texts]
     if not values or any(value is None or value % 1 for value in values):
         return False
     is_index = len(values) > 2 and values == list(range(len(values)))
-    return set(values) <= {-1, 0, 1} or (0 in values and not is_index)
+    are_flags = set(values) <= {-1, 0, 1} and set(values) != {1}
+    return are_flags or (5 * values.count(0) >= len(values) and not is_index)
 
 
 def bare_positions(width: int, wanted: Wanted) -> dict[str, int]:

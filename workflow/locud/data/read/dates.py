@@ -18,6 +18,7 @@ Readings = dict[str, float]
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 UNIX_SECONDS = (1e8, 1e10)
 DAY = 86_400
+LONGEST = 200  # Characters. dateutil takes minutes over a long text.
 PIVOT = 69  # A year of two digits from here on is 19xx, as in strptime.
 SEPARATED = re.compile(
     r"([0-9]{4}|[0-9]{1,2})[-/., 年년]+([0-9]{1,2})[-/., 月월]+([0-9]{4}|[0-9]{1,2})(?![0-9:])"
@@ -139,6 +140,8 @@ def are_blurred_dates(numbers: list[str]) -> bool:
 
 
 def readings(text: str) -> Readings:
+    if len(text) > LONGEST:
+        return {}
     text = re.sub(r"^([0-9]+)\.0$", r"\1", text.strip())
     if LOST_ZERO.fullmatch(text):
         text = f"0{text}"  # A spreadsheet drops the zero.

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -61,7 +62,7 @@ def declared_encoding(start: bytes) -> str | None:
 
 def first_bad_line(path: Path, encoding: str) -> int | None:
     decoder = codecs.getincrementaldecoder(encoding)()
-    lines = 1
+    lines, open_line = 1, 0
     for chunk in chunks(path):
         state = decoder.getstate()
         try:
@@ -73,15 +74,14 @@ def first_bad_line(path: Path, encoding: str) -> int | None:
         if "\0" in text:
             line = lines + text.partition("\0")[0].count("\n")
             raise error_at(path, line, "this is binary data, not text.")
-        breaks = text.count("\n") or text.count("\r")
-        if not breaks and len(chunk) == CHUNK:
-            cause = f"the line is longer than {CHUNK // 2**20} MB. Put each rating on its own line."
-            raise error_at(path, lines, cause)
-        lines += breaks
-    if decoder.getstate()[0]:
-        return lines
-    require_memory(BYTES_PER_RATING * lines, f"Reading the {lines:,} lines of {path}")
-    return None
+        first, last = re.search("[\r\n]|$", text), max(map(text.rfind, "\r\n"))
+        if first and open_line + first.start() > CHUNK:
+            cause = f"the line is longer than the limit of {CHUNK // 2**20} MB."
+            raise error_at(path, lines, f"{cause} Put each rating on its own line.")
+        open_line = len(text) - last - 1 + (open_line if last < 0 else 0)
+        lines += text.count("\n") or text.count("\r")
+        require_memory(BYTES_PER_RATING * lines, f"Reading {lines:,} lines of {path}")
+    return lines if decoder.getstate()[0] else None
 
 
 def mostly_utf8(path: Path) -> bool:

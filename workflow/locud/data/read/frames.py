@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from locud.data.read.archives import unpacked
+from locud.data.read.archives import NoDataError, chunks, packing, unpacked
 from locud.data.read.checks import check_guess, check_size_line
-from locud.data.read.columns import Wanted, header_positions, origins
+from locud.data.read.columns import Wanted, check_width, header_positions, origins
 from locud.data.read.decoding import BYTES_PER_RATING
 from locud.data.read.guess import guess_positions
 from locud.data.read.layout import SAMPLE_LINES
@@ -30,6 +30,8 @@ def parquet_table(path: Path, wanted: Wanted) -> Table:
     import pyarrow
     import pyarrow.parquet
 
+    for _ in chunks(path) if packing(path) else ():
+        pass  # Parquet is read from its end, which a seek would unpack without any limit.
     with unpacked(path) as file:
         try:
             parquet = pyarrow.parquet.ParquetFile(file)
@@ -42,7 +44,7 @@ def parquet_table(path: Path, wanted: Wanted) -> Table:
 
             return typed_table(path, names, length, column, wanted)
         except (pyarrow.ArrowException, OSError, UnicodeDecodeError):
-            raise LocudError(f"{path} is a Parquet file that is cut short or damaged.") from None
+            raise NoDataError(f"{path} is a Parquet file that is cut short or damaged.") from None
 
 
 def frame_table(frame: "pd.DataFrame", wanted: Wanted) -> Table:
@@ -72,6 +74,7 @@ def typed_table(
         return [values[code] for code in codes]
 
     try:
+        check_width(len(names))
         if has_header:
             positions = header_positions(names, wanted, start)
         elif wanted.header:

@@ -11,8 +11,9 @@ from locud.errors import LocudError
 MARK = re.compile(r"\s*([#%]+|//+|--+(?=\s))")
 SPACED = re.compile(MARK.pattern + r"(\s|$)")
 INDEX_NAME = re.compile(r"#[,;|\t].*\w")
+LONGEST_COMMENT = 10_000  # Characters in which names of columns are sought
 DIGIT = re.compile(r"[0-9]")
-LEAD_IN = re.compile(r"^\s*[\w ]+(:(?!:|token|float)|=)\s*")  # As in "Columns: user item"
+LEAD_IN = re.compile(r"^\s*+[\w ]++(:(?!:|token|float)|=)\s*")  # As in "Columns: user item"
 BETWEEN_NAMES = re.compile(r"::|[,;|\t]")
 NO_ID = re.compile(r"[0-9]+\.0|(9|1[0-7])[0-9]{8}([0-9]{3})?")  # A float, or a Unix time
 # Words of a title, and of KONECT's first line.
@@ -40,7 +41,7 @@ def leading_comments(lines: list[str], wanted: Wanted) -> dict[int, str]:
             )
             if is_row and (is_rated or are_ids or wanted.header is False):
                 break
-        comments[line] = text
+        comments[line] = text[:LONGEST_COMMENT]
     return comments
 
 

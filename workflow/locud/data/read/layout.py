@@ -6,14 +6,16 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from locud.data.read.archives import CHUNK, NoDataError
 from locud.data.read.columns import (
+    MOST_COLUMNS,
     ROLES,
     Wanted,
     bare_positions,
+    check_width,
     header_positions,
     is_gap,
     listed,
@@ -44,11 +46,13 @@ from locud.errors import LocudError
 
 SAMPLE_LINES = 200
 ONE_A_LINE = "Write one rating a line, as user,item,rating"
-NOT_RATINGS = {
+NO_DATA = {
     r"<(!doctype|!--|\?xml|(html|head|body|title|h1|meta|script|error)\b)": (
         "this is an HTML or XML page, not ratings: perhaps an error page saved by a failed download"
     ),
     r"version https://git-lfs": "this is a Git LFS pointer, not the ratings that it points to",
+}
+OTHER_FORMS = {
     r"\[\s*[{\[\]]": "this is a JSON array. Write it as JSON Lines, one object a line",
     r"\{\s*u?'": "these are Python dictionaries, not JSON. Write them as JSON Lines",
     r"(%.*\n\s*)*@relation\s": (
@@ -76,12 +80,13 @@ def find_layout(path: Path, encoding: str, wanted: Wanted) -> Delimited | JsonLi
     with open_text(path, encoding) as text:
         start = next(((n, line) for n, line in enumerate(text) if line.strip()), None)
         if start is None:
-            raise LocudError(f"{path} is empty.")
-        lines = [*["\n"] * start[0], start[1], *islice(text, SAMPLE_LINES)]
+            raise NoDataError(f"{path} is empty.")
+        lines = [*["\n"] * start[0], start[1], *text.readlines(CHUNK)[:SAMPLE_LINES]]
     opening = "".join(lines).lstrip()
-    for pattern, cause in NOT_RATINGS.items():
+    for pattern, cause in (NO_DATA | OTHER_FORMS).items():
         if re.match(pattern, opening, re.IGNORECASE):
-            raise error_at(path, start[0] + 1, f"{cause}.")
+            kind = NoDataError if pattern in NO_DATA else LocudError
+            raise kind(f"{path}, line {start[0] + 1}: {cause}.")
     if banner := MATRIX_MARKET.match(opening):
         with at_line(path, start[0] + 1):
             return matrix_market(banner[1].lower().split(), sample(lines, " ", False), wanted)
@@ -90,6 +95,7 @@ def find_layout(path: Path, encoding: str, wanted: Wanted) -> Delimited | JsonLi
         entries = [entry for _, entry in json_objects(path, lines)]
         keys = list({key: None for entry in entries for key in entry})
         with at_line(path, start[0] + 1):
+            check_width(len(keys))
             found = header_positions(
                 keys, wanted, lambda i: [as_text(e.get(keys[i])) for e in entries]
             )
@@ -116,6 +122,9 @@ def delimited(path: Path, lines: list[str], wanted: Wanted) -> Delimited:
         candidates = [separator for separator in SEPARATORS if separator != " " or not has_tabs]
         separator = max(candidates, key=lambda separator: fit(samples[separator], wanted))
     rows = samples[separator]
+    for row in rows[index:] if names else rows:
+        with at_line(path, row.line):
+            check_width(len(row.fields))
     if separator == "\t" and is_aligned(rows[index:] if names else rows, bool(names), wanted):
         separator, rows = TABS, sample(lines, TABS, wanted.quotes)
     if names:
@@ -208,7 +217,8 @@ def best_header(rows: list[Row], wanted: Wanted) -> tuple[int, int]:
     """How many of the three columns the likeliest header names, and which row it is."""
 
     def names(index: int) -> int:
-        fields = rows[index].fields
+        if len(fields := rows[index].fields) > MOST_COLUMNS:
+            return 0
         below = [len(row.fields) for row in rows[index + 1 :]]
         count = sum(bool(named(fields, role, wanted)) for role in ROLES)
         # A title may use the same words, and a user may be called "user".

@@ -73,10 +73,14 @@ def read_data_set(
     marker = None if unrated is None else real_number("unrated", unrated)
     if (order := settings.get("date_order")) not in (None, *ORDERS):
         raise unknown("date_order", order, ORDERS)
-    if not isinstance(source, Path):
-        table = frame_table(source, wanted)
-    else:
-        table = parquet_table(source, wanted) if is_parquet(source) else text_table(source, wanted)
+    try:
+        if not isinstance(source, Path):
+            table = frame_table(source, wanted)
+        else:
+            table = (parquet_table if is_parquet(source) else text_table)(source, wanted)
+    except (MemoryError, RecursionError) as error:
+        cause = "is too large for the memory" if type(error) is MemoryError else "nests too deeply"
+        raise LocudError(f"{source} {cause}. Keep only the users, items and ratings.") from None
     check_no_total(table)
     for role in ("user", "item"):
         check_ids(table, role)
