@@ -20,10 +20,9 @@ from locud.analysis.folder import read_table
 from locud.analysis.terms import PAPER_POLICIES
 from locud.jobs.playing import load_instance, play_spec
 from locud.paths import PUBLICATION
+from locud.publication.groups import RunGroup, published_config, requested_groups, whole_study
 from locud.publication.record import read_record
 from locud.publication.replay import make
-from locud.publication.settings import Setting, requested_settings
-from locud.publication.whole import published_config, whole_study
 from locud.study.published import USUAL_SEED
 from locud.world.kinds import AnyInstance
 
@@ -31,8 +30,8 @@ FIRST_STEP = math.log(1.5)
 HOPELESS = 1.2  # A trial this far behind the best is stopped.
 
 
-def instance_of(setting: Setting, seed: int) -> AnyInstance:
-    _, usual, *features = setting.chain(setting.cells[0].job)
+def instance_of(group: RunGroup, seed: int) -> AnyInstance:
+    _, usual, *features = group.chain(group.runs[0].job)
     ours = replace(usual, settings=usual.settings | {"seed": seed})
     for job in [*features, ours]:
         if not Path(job.path).exists() and (failure := make(job.order(), job.path)):
@@ -40,17 +39,17 @@ def instance_of(setting: Setting, seed: int) -> AnyInstance:
     return load_instance(ours.path)[0]
 
 
-def regret(setting: Setting, constants: dict, seed: int, limit: float = math.inf) -> float:
-    settings = setting.cells[0].job.settings
+def regret(group: RunGroup, constants: dict, seed: int, limit: float = math.inf) -> float:
+    settings = group.runs[0].job.settings
     settings = settings | {"world": settings["world"] | {"checkpoints": 0}}
-    instance = instance_of(setting, seed)
+    instance = instance_of(group, seed)
     run = play_spec(settings, instance, constants, seed, give_up=lambda _, regret: regret > limit)
     return run.regret * run.world.rounds / run.curve_arrays["round"][-1]
 
 
-def searched(setting: Setting, trials: int) -> tuple[dict, float]:
+def searched(group: RunGroup, trials: int) -> tuple[dict, float]:
     """The best constants, and their gain on the tuning seed."""
-    winner = {name: one for name, one in setting.tuned.items() if name != "occud_factor"}
+    winner = {name: one for name, one in group.tuned.items() if name != "occud_factor"}
     names = [name for name, one in winner.items() if not isinstance(one, str) and one > 0]
     tried: list[tuple[float, dict]] = []
 
@@ -58,7 +57,7 @@ def searched(setting: Setting, trials: int) -> tuple[dict, float]:
         factors = dict(zip(names, np.exp(logs).tolist(), strict=True))
         constants = winner | {name: winner[name] * factors[name] for name in names}
         limit = HOPELESS * min((found for found, _ in tried), default=math.inf)
-        tried.append((regret(setting, constants, USUAL_SEED, limit), constants))
+        tried.append((regret(group, constants, USUAL_SEED, limit), constants))
         return tried[-1][0]
 
     simplex = np.vstack([np.zeros(len(names)), FIRST_STEP * np.eye(len(names))])
@@ -80,17 +79,15 @@ def main() -> None:
     published = runs.groupby(["dataset", "policy"])["regret"].mean()
 
     with TemporaryDirectory(prefix="locud-") as scratch:
-        for setting in requested_settings(
-            whole_study(read_record(folder), asked.data_dir, scratch)
-        ):
-            experiment, _, dataset, protocol, policy = setting.place
+        for group in requested_groups(whole_study(read_record(folder), asked.data_dir, scratch)):
+            experiment, _, dataset, protocol, policy = group.key
             is_asked = dataset in asked.datasets and policy in asked.policies
             if (experiment, protocol) != ("main", "tuned") or not is_asked:
                 continue
-            best, gain = searched(setting, asked.trials)
+            best, gain = searched(group, asked.trials)
             ours = before = published[dataset, policy]
             if gain:
-                ours = fmean(regret(setting, best, cell.seed) for cell in setting.cells)
+                ours = fmean(regret(group, best, run.seed) for run in group.runs)
             print(
                 f"{dataset:10} {policy:12} gains {gain:5.1%} on the tuning seed, "
                 f"and {1 - ours / before:5.1%} on the reported ones: {best}",

@@ -44,7 +44,7 @@ def test_the_published_tables_are_those_of_the_study(published, clone):
 
 def test_parts_in_any_order_give_the_publication_of_one_piece(published, clone):
     shutil.rmtree(clone.folder / "docs")
-    assert "Still to be published: 4 settings, of main" in clone.run("publish", "noisy")
+    assert "Still to be published: 4 groups of runs, of main" in clone.run("publish", "noisy")
     assert "main / mine / released / linucb is not published" in clone.verify(
         "--sample=0", fails=True
     )

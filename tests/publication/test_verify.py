@@ -8,11 +8,11 @@ import pytest
 from locud.analysis.folder import read_text, write_table
 from locud.publication.contents import Contents
 from locud.publication.differences import differing_rows
-from locud.publication.publish import seal
+from locud.publication.publish import add_checksums
 from locud.publication.record import read_record
 from projects import made_up_ratings, under
 
-STREAM = "workflow/locud/loop.py"
+STREAM = "workflow/locud/simulation/loop.py"
 
 
 def change_cell(project, name, row, column, value):
@@ -68,14 +68,14 @@ def test_after_a_rename_a_replay_keeps_the_publication_valid(clone):
         ("replay", 1),
         ("replay", 4),
     ]
-    assert {entry["part"] for entry in record.settings.values()} == {1}
+    assert {entry["part"] for entry in record.groups.values()} == {1}
     assert not under("runs/", clone.would_make("publish"))
 
 
 def test_a_replay_does_not_speak_for_rows_that_other_code_published(clone):
     record = read_record(folder := clone.folder / "docs/results")
-    for number, place in enumerate(place for place in record.settings if place[0] == "noisy"):
-        record.settings[place]["code"] = f"old {number}"
+    for number, place in enumerate(place for place in record.groups if place[0] == "noisy"):
+        record.groups[place]["code"] = f"old {number}"
     (folder / "publication.json").write_text(record.as_json())
     assert "changed for 2 kinds" in clone.verify("--sample=0")
 
@@ -92,7 +92,7 @@ def test_only_another_machines_rounding_is_allowed_for(clone, cpu):
     change_cell(clone, "runs", 9, "spent", "7")
     record = read_record(folder)
     record.parts[0]["cpu"] = cpu or record.parts[0]["cpu"]
-    seal(Contents.read(folder), record)
+    add_checksums(Contents.read(folder), record)
     (folder / "publication.json").write_text(record.as_json())
     screen = clone.verify("noisy", "--sample", "99", fails=not cpu)
     assert f"linucb, seed 1 {'differs by rounding' if cpu else 'disagrees'}" in screen
@@ -110,7 +110,7 @@ def test_absent_or_other_ratings_are_named_and_never_fetched(clone, tmp_path):
     header, first, *rows = made_up_ratings().splitlines(keepends=True)
     (tmp_path / "elsewhere/mine/my ratings.csv").write_text("".join([header, *rows, first]))
     record = read_record(folder := clone.folder / "docs/results")
-    record.settings["main", "", "mine", "released", "linucb"]["content"] = "as if it read the order"
+    record.groups["main", "", "mine", "released", "linucb"]["content"] = "as if it read the order"
     (folder / "publication.json").write_text(record.as_json())
     assert "No run of main on mine was replayed" in clone.verify(*elsewhere)
     (tmp_path / "elsewhere/mine/my ratings.csv").write_text(made_up_ratings(seed=1))

@@ -21,9 +21,9 @@ from locud.engine.inventory import Inventory
 from locud.engine.resources import expected_seconds, memory_mb, minutes
 from locud.engine.stamps import analysis_stamps
 from locud.errors import LocudError, exit_on_bad_input
+from locud.publication.groups import published_seconds
+from locud.publication.plan import PublishPlan, unpublished
 from locud.publication.record import Record, publication_folder, read_record
-from locud.publication.renewal import PublishPlan, unpublished
-from locud.publication.settings import published_seconds
 from locud.storage.digests import digest_of
 from locud.study.manifest import Manifest, files_named_in, manifest_of, searches_manifest
 from locud.study.pruning import Pruning, find_replaced
@@ -148,7 +148,7 @@ class Dag:
     def requested_cells(self) -> Cells:
         with exit_on_bad_input():
             if self.renewal and not self.study.only_searches:
-                return self.renewal.cells()
+                return self.renewal.runs()
             return self.study.cells_of(self.study.requested)
 
     def everything(self, outputs: InputFunction) -> list[InputFunction]:

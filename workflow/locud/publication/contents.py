@@ -1,91 +1,100 @@
 """What is published, as text: the tables of single runs and searches, and all that follows."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
 from locud.analysis.folder import Tables, read_text
 from locud.analysis.measures.manifest import in_order
-from locud.analysis.measures.runs import SETTING
 from locud.analysis.names import OF_RUNS, TUNED
 from locud.analysis.paper import read_paper
 from locud.analysis.tables import derived
-from locud.config.settings import Settings, case_name
+from locud.config.groups import Settings, case_name
 from locud.paths import PAPER
-from locud.publication.record import Place, Record
-from locud.publication.settings import Setting, cells_in, requested_settings
+from locud.publication.groups import RunGroup, requested_groups, runs_of
+from locud.publication.record import Record, RunKey, SearchKey
 from locud.storage.digests import digest_of
 from locud.study.manifest import Manifest, manifest_of
 from locud.study.published import read_searches
 from locud.study.study import Study
 
-SEARCH = ["dataset", "case", "policy"]
 
-
-@dataclass
+@dataclass(frozen=True)
 class Contents:
     sources: Tables  # Those of `OF_RUNS`, and `tuning`. They are kept as text, digit for digit.
-    searches: dict[Place, Settings]  # The entries of tuned.json
+    searches: dict[SearchKey, Settings]  # The entries of tuned.json
 
     @classmethod
     def read(cls, folder: Path) -> "Contents":
         sources = {name: read_text(folder, name) for name in (*OF_RUNS, "tuning")}
-        return cls(sources, by_place(read_searches(folder / TUNED)))
+        return cls(sources, by_key(read_searches(folder / TUNED)))
 
-    def run_checksums(self) -> dict[Place, dict[str, str]]:
-        """By setting and seed. Its constants, which have no seed, are under the empty one."""
-        rows: dict[Place, dict[str, list[object]]] = defaultdict(lambda: defaultdict(list))
+    @cached_property
+    def run_checksums(self) -> dict[RunKey, dict[str, str]]:
+        """By group and seed. Its constants, which have no seed, are under the empty one."""
+        rows: dict[RunKey, dict[str, list[object]]] = defaultdict(lambda: defaultdict(list))
         for name in OF_RUNS:
             table = self.sources[name]
             seeds = table["seed"] if "seed" in table else [""] * len(table)
-            for place, seed, row in zip(places(table), seeds, rows_of(table), strict=True):
-                rows[place][seed].append(row)
+            for key, seed, row in zip(run_keys(table), seeds, rows_of(table), strict=True):
+                rows[key][seed].append(row)
         return {
-            place: {seed: digest_of(some)[:6] for seed, some in by_seed.items()}
-            for place, by_seed in rows.items()
+            key: {seed: digest_of(some)[:6] for seed, some in by_seed.items()}
+            for key, by_seed in rows.items()
         }
 
-    def search_checksums(self) -> dict[Place, str]:
+    @cached_property
+    def search_checksums(self) -> dict[SearchKey, str]:
         trials = self.sources["tuning"]
-        rows: dict[Place, list[object]] = defaultdict(list)
-        for place, row in zip(places(trials, SEARCH), rows_of(trials), strict=True):
-            rows[place].append(row)
+        rows: dict[SearchKey, list[object]] = defaultdict(list)
+        for key, row in zip(search_keys(trials), rows_of(trials), strict=True):
+            rows[key].append(row)
         return {
-            place: digest_of([self.searches.get(place), rows[place]])
-            for place in [*self.searches, *rows]
+            key: digest_of([self.searches.get(key), rows[key]]) for key in [*self.searches, *rows]
         }
 
-    def alterations(self, record: Record) -> list[tuple[Place, str]]:
+    def alterations(self, record: Record) -> Iterator[tuple[RunKey | SearchKey, str]]:
         """The rows that are not as `publish` wrote them."""
-        found, runs, searches = [], self.run_checksums(), self.search_checksums()
-        for place, entry in record.settings.items():
-            ours, theirs = runs.get(place, {}), entry["rows"]
+        for key, entry in record.groups.items():
+            ours, theirs = self.run_checksums.get(key, {}), entry["rows"]
             for seed in ours | theirs:
                 if ours.get(seed) != theirs.get(seed):
-                    found.append((place, f"rows of seed {seed}" if seed else "constants"))
-        for place, entry in record.searches.items():
-            if searches.get(place) != entry["rows"]:
-                found.append((place, "trials or winners"))
-        return found
+                    yield key, f"rows of seed {seed}" if seed else "constants"
+        for search, entry in record.searches.items():
+            if self.search_checksums.get(search) != entry["rows"]:
+                yield search, "trials or winners"
+
+    def unrecorded(self, record: Record) -> list[RunKey | SearchKey]:
+        groups = [key for key in self.run_checksums if key not in record.groups]
+        return [*groups, *(key for key in self.search_checksums if key not in record.searches)]
 
 
-def by_place(searches: list[Settings]) -> dict[Place, Settings]:
-    return {(one["dataset"], case_name(one["case"]), one["policy"]): one for one in searches}
+def by_key(searches: list[Settings]) -> dict[SearchKey, Settings]:
+    return {
+        SearchKey(search["dataset"], case_name(search["case"]), search["policy"]): search
+        for search in searches
+    }
 
 
 def rows_of(table: pd.DataFrame) -> list[list[str]]:
     return list(table.to_numpy(object).tolist())
 
 
-def places(table: pd.DataFrame, keys: list[str] = SETTING) -> list[Place]:
-    return list(map(tuple, rows_of(table[keys])))
+def run_keys(table: pd.DataFrame) -> list[RunKey]:
+    return list(map(RunKey._make, rows_of(table[list(RunKey._fields)])))
 
 
-def manifest_for(study: Study, settings: list[Setting]) -> Manifest:
-    cells = cells_in(settings)
-    in_configs_order = {name: cells[name] for name in study.config["experiments"] if name in cells}
+def search_keys(table: pd.DataFrame) -> list[SearchKey]:
+    return list(map(SearchKey._make, rows_of(table[list(SearchKey._fields)])))
+
+
+def manifest_for(study: Study, groups: list[RunGroup]) -> Manifest:
+    runs = runs_of(groups)
+    in_configs_order = {name: runs[name] for name in study.config["experiments"] if name in runs}
     # Nothing is adopted here: the searches and their checks are published beside the runs.
     nothing: Manifest = {"searches": [], "search_error": [], "answers": []}
     return in_order(manifest_of(study, in_configs_order) | nothing)
@@ -93,9 +102,9 @@ def manifest_for(study: Study, settings: list[Setting]) -> Manifest:
 
 def all_tables(contents: Contents, record: Record, study: Study) -> Tables:
     """Every table, from the rows that are published of the whole `study`."""
-    present = set(places(contents.sources["runs"]))
+    present = set(run_keys(contents.sources["runs"]))
     manifest = manifest_for(
-        study, [one for one in requested_settings(study) if one.place in present]
+        study, [group for group in requested_groups(study) if group.key in present]
     )
     versions = next(part for part in reversed(record.parts) if part["kind"] == "runs")["versions"]
     return derived(contents.sources, manifest, record.datasets, versions, read_paper(PAPER))

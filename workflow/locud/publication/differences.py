@@ -42,8 +42,8 @@ def changes(
     ]
 
 
-def is_close(one: str, other: str, relative: float, absolute: float) -> bool:
+def is_close(text: str, other: str, relative: float, absolute: float) -> bool:
     try:
-        return math.isclose(float(one), float(other), rel_tol=relative, abs_tol=absolute)
+        return math.isclose(float(text), float(other), rel_tol=relative, abs_tol=absolute)
     except ValueError:
         return False

@@ -1,7 +1,7 @@
 """Put a part's rows in place of the published ones, and derive all tables and figures again."""
 
 import lzma
-from collections.abc import Callable
+from collections.abc import Iterable
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -14,7 +14,6 @@ from locud.analysis.folder import PACKED, Tables, write_table
 from locud.analysis.measures.constants import published_form, read_searches
 from locud.analysis.measures.inputs import describe_datasets
 from locud.analysis.measures.manifest import Manifest, read_manifest
-from locud.analysis.measures.runs import SETTING
 from locud.analysis.names import OF_RUNS, PUBLISHED_FIGURES, TUNED
 from locud.analysis.paper import read_paper
 from locud.analysis.tables import measured
@@ -23,16 +22,24 @@ from locud.errors import LocudError, call_with_paths
 from locud.paths import PAPER
 from locud.policies.registry import POLICIES
 from locud.publication.contents import (
-    SEARCH,
     Contents,
     all_tables,
-    by_place,
+    by_key,
     manifest_for,
-    places,
+    run_keys,
+    search_keys,
 )
-from locud.publication.record import FOLDER, NAME, Place, Record, publication_folder, read_record
-from locud.publication.settings import named, requested_settings
-from locud.publication.whole import whole_study
+from locud.publication.groups import requested_groups, whole_study
+from locud.publication.record import (
+    FOLDER,
+    NAME,
+    Record,
+    RunKey,
+    SearchKey,
+    named,
+    publication_folder,
+    read_record,
+)
 from locud.storage.digests import digest_of
 from locud.storage.files import atomic, sha256, write_text
 from locud.storage.formats import load
@@ -53,122 +60,124 @@ def publish(manifest_file: Path) -> None:
         contents = fresh if is_first else merged(Contents.read(base), fresh, record)
         note(part, fresh, record)
         study = whole_study(record)
-        arrange(contents, record, study)
-        seal(contents, record)
+        contents = arranged(contents, record, study)
+        add_checksums(contents, record)
         size = write(all_tables(contents, record, study), contents, record)
-    searched = len(set(places(fresh.sources["tuning"], SEARCH)))
+    searched = len(set(search_keys(fresh.sources["tuning"])))
     renewed = f"{len(fresh.sources['runs']):,} runs" + f" and {searched:,} searches" * bool(
         searched
     )
     print(f"Renewed {renewed}. {FOLDER} has {size / 1e6:.1f} MB.")
     # Planned again, as the constants may have changed.
-    due = [one for one in requested_settings(whole_study(record)) if not one.is_covered(record)]
+    due = [group for group in requested_groups(whole_study(record)) if not group.is_covered(record)]
     if due:
-        experiments = " ".join(dict.fromkeys(one.place[0] for one in due))
-        print(f"Still to be published: {len(due):,} settings, of {experiments}")
+        experiments = " ".join(dict.fromkeys(group.key.experiment for group in due))
+        print(f"Still to be published: {len(due):,} groups of runs, of {experiments}")
 
 
 def measure(part: Manifest) -> Contents:
     searches = read_searches(part)
     return Contents(
-        measured(part, searches, Path(part["folder"])), by_place(published_form(searches))
+        measured(part, searches, Path(part["folder"])), by_key(published_form(searches))
     )
 
 
 def merged(kept: Contents, fresh: Contents, record: Record) -> Contents:
     """A search that was adopted as it is published keeps its trials."""
-    runs = set(places(fresh.sources["runs"]))
-    searched = set(places(fresh.sources["tuning"], SEARCH))
-    searched |= {place for place, one in fresh.searches.items() if one != kept.searches.get(place)}
-    for place, what in kept.alterations(record):
-        if place not in runs | searched:
+    runs = set(run_keys(fresh.sources["runs"]))
+    searched = set(search_keys(fresh.sources["tuning"]))
+    searched |= {key for key, search in fresh.searches.items() if search != kept.searches.get(key)}
+    for key, what in kept.alterations(record):
+        if key not in runs | searched:
             raise LocudError(
-                f"Nothing was published: the {what} of {named(place)} were altered since they were "
+                f"Nothing was published: the {what} of {named(key)} were altered since they were "
                 f"published. Restore {FOLDER} from git."
             )
     sources = {}
     for name, table in kept.sources.items():
-        keys, replaced = (SETTING, runs) if name in OF_RUNS else (SEARCH, searched)
-        staying = table.loc[[place not in replaced for place in places(table, keys)]]
+        keys, replaced = (
+            (run_keys(table), runs) if name in OF_RUNS else (search_keys(table), searched)
+        )
+        staying = table.loc[[key not in replaced for key in keys]]
         if len(staying) and list(staying) != list(fresh.sources[name]):
             raise LocudError(
                 f"Nothing was published: {name}.csv now has other columns, so all of its rows must "
                 "be renewed at once."
             )
         sources[name] = pd.concat([staying, fresh.sources[name]])[list(fresh.sources[name])]
-    for place in searched:
-        record.searches.pop(place, None)
+    for search in searched:
+        record.searches.pop(search, None)
     return Contents(sources, kept.searches | fresh.searches)
 
 
 def note(part: Manifest, fresh: Contents, record: Record) -> None:
-    searched = dict.fromkeys(places(fresh.sources["tuning"], SEARCH))
+    searched = dict.fromkeys(search_keys(fresh.sources["tuning"]))
     if not (part["settings"] or searched):
         return
-    described = {one["dataset"]: one for one in describe_datasets(part, read_paper(PAPER))}
-    record.datasets = list(({one["dataset"]: one for one in record.datasets} | described).values())
+    described = {facts["dataset"]: facts for facts in describe_datasets(part, read_paper(PAPER))}
+    record.datasets = list(
+        ({facts["dataset"]: facts for facts in record.datasets} | described).values()
+    )
     sizes = {"runs": len(fresh.sources["runs"]), "searches": len(searched)}
     number = record.add_part("runs", set(described), experiments=list(part["experiments"]), **sizes)
-    for setting in part["settings"]:
-        headers = [load(path, "run")[0] for path in setting["runs"]]
-        record.settings[tuple(setting["place"])] = {
+    for group in part["settings"]:
+        headers = [load(path, "run")[0] for path in group["runs"]]
+        record.groups[RunKey(*group["place"])] = {
             "part": number,
-            **{key: setting[key] for key in ("recipe", "code", "content")},
+            **{key: group[key] for key in ("recipe", "code", "content")},
             "tuned": digest_of(headers[0]["tuned"]),
             "seconds": round(median(header["seconds"] for header in headers), 2),
         }
-    record.searches |= {place: {"part": number} for place in searched}
+    record.searches |= {key: {"part": number} for key in searched}
 
 
-def arrange(contents: Contents, record: Record, study: Study) -> None:
+def arranged(contents: Contents, record: Record, study: Study) -> Contents:
     """In the plan's order, whichever part came first, and without the rows that it has dropped."""
-    manifest = manifest_for(study, list(requested_settings(study)))
+    manifest = manifest_for(study, list(requested_groups(study)))
     planned = dict.fromkeys(
-        (name, case_name(run["case"]), run["dataset"], run["protocol"], run["policy"])
+        RunKey(name, case_name(run["case"]), run["dataset"], run["protocol"], run["policy"])
         for name, experiment in manifest["experiments"].items()
         for run in experiment["runs"]
     )
-    ranks: dict[Place, int] = {place: rank for rank, place in enumerate(planned)}
-    if dropped := [place for place in record.settings if place not in planned]:
-        experiments = " ".join(dict.fromkeys(place[0] for place in dropped))
-        print(
-            f"Removed, as they are no longer planned: {len(dropped):,} settings, of {experiments}"
-        )
-    for name in OF_RUNS:
-        contents.sources[name] = sorted_rows(contents.sources[name], SETTING, ranks.get)
-    record.settings = {
-        place: record.settings[place] for place in planned if place in record.settings
+    ranks = {key: rank for rank, key in enumerate(planned)}
+    if dropped := [key for key in record.groups if key not in planned]:
+        experiments = " ".join(dict.fromkeys(key.experiment for key in dropped))
+        print(f"Removed, as they are no longer planned: {len(dropped):,} groups, of {experiments}")
+    sources = {
+        name: sorted_rows(contents.sources[name], map(ranks.get, run_keys(contents.sources[name])))
+        for name in OF_RUNS
     }
+    record.groups = {key: record.groups[key] for key in planned if key in record.groups}
 
     datasets, policies = study.config["datasets"], list(POLICIES)
-    used = by_place([dict(one.place) for one in searches_in(study.cells_of(study.requested))])
+    used = by_key([dict(search.place) for search in searches_in(study.cells_of(study.requested))])
 
-    def search_rank(place: Place) -> Any:
-        dataset, case, policy = place
+    def search_rank(key: SearchKey) -> Any:
+        dataset, case, policy = key
         own = policies.index(policy) if policy in policies else len(policies)
-        return (datasets.index(dataset), case, own, policy) if place in used else None
+        return (datasets.index(dataset), case, own, policy) if key in used else None
 
-    contents.sources["tuning"] = sorted_rows(contents.sources["tuning"], SEARCH, search_rank)
+    trials = contents.sources["tuning"]
+    sources["tuning"] = sorted_rows(trials, map(search_rank, search_keys(trials)))
     searches = sorted(filter(search_rank, contents.searches), key=search_rank)
-    contents.searches = {place: contents.searches[place] for place in searches}
-    described = {one["dataset"]: one for one in record.datasets}
+    described = {facts["dataset"]: facts for facts in record.datasets}
     record.datasets = [described[name] for name in datasets if name in described]
+    return Contents(sources, {key: contents.searches[key] for key in searches})
 
 
-def sorted_rows(table: pd.DataFrame, keys: list[str], rank: Callable[[Place], Any]) -> pd.DataFrame:
-    ranks = list(map(rank, places(table, keys)))
-    kept = [row for row, one in enumerate(ranks) if one is not None]
-    return table.iloc[sorted(kept, key=ranks.__getitem__)]
+def sorted_rows(table: pd.DataFrame, ranks: Iterable[Any]) -> pd.DataFrame:
+    """A row whose rank is None is left out."""
+    ranked = sorted((rank, row) for row, rank in enumerate(ranks) if rank is not None)
+    return table.iloc[[row for _, row in ranked]]
 
 
-def seal(contents: Contents, record: Record) -> None:
+def add_checksums(contents: Contents, record: Record) -> None:
     """A search that no part made, as one adopted from a file, has no `part`."""
-    checksums = contents.run_checksums()
-    for place, entry in record.settings.items():
-        entry["rows"] = checksums[place]
+    for key, entry in record.groups.items():
+        entry["rows"] = contents.run_checksums[key]
     record.searches = {
-        place: record.searches.get(place, {"part": None}) | {"rows": checksum}
-        for place, checksum in contents.search_checksums().items()
+        key: record.searches.get(key, {"part": None}) | {"rows": checksum}
+        for key, checksum in contents.search_checksums.items()
     }
 
 

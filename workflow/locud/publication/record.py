@@ -6,7 +6,7 @@ import subprocess
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from locud import __version__
 from locud.errors import LocudError
@@ -20,24 +20,38 @@ PACKAGES = ("numba", "optuna", "pandas", "seaborn", "sklearn", "snakemake")
 NUMERICAL = ("llvmlite", "numba", "numpy", "scikit-learn", "scipy")
 
 Entry = dict[str, Any]
-Place = tuple[str, ...]
+
+
+class RunKey(NamedTuple):
+    experiment: str
+    case: str
+    dataset: str
+    protocol: str
+    policy: str
+
+
+class SearchKey(NamedTuple):
+    dataset: str
+    case: str
+    policy: str
+
+
+def named(key: tuple[str, ...]) -> str:
+    return " / ".join(filter(None, key))
 
 
 @dataclass
 class Record:
-    """A setting's place is its experiment, case, data set, protocol and policy.
-
-    A search's is its data set, case and policy. Each entry's `part` counts `parts` from 1.
-    """
+    """The `part` of a group's or a search's entry counts `parts` from 1."""
 
     parts: list[Entry] = field(default_factory=list)
     datasets: list[Entry] = field(default_factory=list)  # As `measures.inputs.describe` gives them
-    settings: dict[Place, Entry] = field(default_factory=dict)
-    searches: dict[Place, Entry] = field(default_factory=dict)
+    groups: dict[RunKey, Entry] = field(default_factory=dict)  # Stored as `settings`
+    searches: dict[SearchKey, Entry] = field(default_factory=dict)
     figures: dict[str, str] = field(default_factory=dict)  # Their checksums
 
     def facts(self, dataset: str) -> Entry:
-        return next((one for one in self.datasets if one["dataset"] == dataset), {})
+        return next((facts for facts in self.datasets if facts["dataset"] == dataset), {})
 
     def fingerprint(self, dataset: str) -> str | None:
         return self.facts(dataset).get("fingerprint")
@@ -54,8 +68,8 @@ class Record:
     def as_json(self) -> str:
         """An entry a line, so that a change shows in a diff."""
         lists = {"parts": self.parts, "datasets": self.datasets}
-        for name, entries in (("settings", self.settings), ("searches", self.searches)):
-            lists[name] = [{"place": place, **entry} for place, entry in entries.items()]
+        for name, entries in (("settings", self.groups), ("searches", self.searches)):
+            lists[name] = [{"place": key, **entry} for key, entry in entries.items()]
         sections = [
             f'"{name}": [\n' + ",\n".join(map(json.dumps, entries)) + "\n]"
             for name, entries in lists.items()
@@ -74,13 +88,9 @@ def read_record(folder: Path) -> Record:
     try:
         stored = json.loads(path.read_bytes())
         if stored["format"] <= FORMAT:
-            settings, searches = (
-                {tuple(entry.pop("place")): entry for entry in stored[name]}
-                for name in ("settings", "searches")
-            )
-            return Record(
-                stored["parts"], stored["datasets"], settings, searches, stored["figures"]
-            )
+            groups = {RunKey(*entry.pop("place")): entry for entry in stored["settings"]}
+            searches = {SearchKey(*entry.pop("place")): entry for entry in stored["searches"]}
+            return Record(stored["parts"], stored["datasets"], groups, searches, stored["figures"])
     except FileNotFoundError:
         return Record()
     except OSError as error:

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from locud.analysis.folder import Tables
-from locud.analysis.measures.runs import SETTING
 from locud.analysis.names import OF_RUNS
 from locud.analysis.tables import measured
 from locud.jobs.spec import fill
-from locud.publication.contents import manifest_for, places
+from locud.publication.contents import manifest_for, run_keys
 from locud.publication.differences import differing_rows
-from locud.publication.settings import Setting
+from locud.publication.groups import RunGroup
+from locud.publication.record import RunKey
 from locud.study.job import Job
 from locud.study.plan import PlannedRun
 from locud.study.study import Study
@@ -49,14 +49,14 @@ class Rerunner:
         self.study, self.workers = study, workers
         self.jobs: dict[str, Future[str]] = {}
         self.published = {
-            name: (table, pd.Series(places(table), table.index, object))
+            name: (table, pd.Series(run_keys(table), table.index, object))
             for name in OF_RUNS
             for table in [published[name]]
         }
 
-    def start(self, runs: list[tuple[Setting, PlannedRun]]) -> None:
+    def start(self, runs: list[tuple[RunGroup, PlannedRun]]) -> None:
         """Features first, then instances, and the runs in the order given."""
-        chains = [setting.chain(cell.job) for setting, cell in runs]
+        chains = [group.chain(run.job) for group, run in runs]
         for depth in (2, 1):
             for future in [self.submit(chain[depth]) for chain in chains if len(chain) > depth]:
                 future.result()
@@ -68,29 +68,29 @@ class Rerunner:
             self.jobs[job.path] = self.workers.submit(make, job.order(), job.path)
         return self.jobs[job.path]
 
-    def outcome(self, setting: Setting, cell: PlannedRun) -> Outcome:
-        for job in reversed(setting.chain(cell.job)):
+    def outcome(self, group: RunGroup, run: PlannedRun) -> Outcome:
+        for job in reversed(group.chain(run.job)):
             if failure := self.submit(job).result():
                 return Outcome([f"it cannot be made: {failure}"])
-        alone = Setting(setting.place, [cell], setting.plan)
+        alone = RunGroup(group.key, [run], group.plan)
         ours = measured(manifest_for(self.study, [alone]), [], Path(self.study.folder))
-        theirs = {name: self.rows(name, setting, cell) for name in OF_RUNS}
+        theirs = {name: self.rows(name, group, run) for name in OF_RUNS}
         # The constants of all seeds stand together, and may differ.
         theirs["constants"] = nearest_constants(theirs["constants"], ours["constants"])
         faults = []
         for name in OF_RUNS:
             old, new = (
-                one[name].drop(columns=OF_THE_FILE, errors="ignore") for one in (theirs, ours)
+                tables[name].drop(columns=OF_THE_FILE, errors="ignore") for tables in (theirs, ours)
             )
             found = differing_rows(old, new, *TOLERANCES.get(name, OTHER_TOLERANCE))
             faults += [f"in {name}.csv, {what}" for _, what in found[:1]]
-        before, now = (float(one["runs"]["regret"].iloc[0]) for one in (theirs, ours))
+        before, now = (float(tables["runs"]["regret"].iloc[0]) for tables in (theirs, ours))
         return Outcome(faults, abs(now - before) / (before or 1))
 
-    def rows(self, name: str, setting: Setting, cell: PlannedRun) -> pd.DataFrame:
-        table, its_places = self.published[name]
-        rows = table[its_places == setting.place]
-        return rows[rows["seed"] == str(cell.seed)] if "seed" in rows else rows
+    def rows(self, name: str, group: RunGroup, run: PlannedRun) -> pd.DataFrame:
+        table, keys = self.published[name]
+        rows = table[keys == group.key]
+        return rows[rows["seed"] == str(run.seed)] if "seed" in rows else rows
 
 
 def nearest_constants(published: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
@@ -98,6 +98,6 @@ def nearest_constants(published: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFra
     values = dict(zip(ours["constant"], ours["value"], strict=True))
     is_other = published["value"] != published["constant"].map(values)
     best = published.loc[is_other.sort_values(kind="stable").index]
-    best = best.drop_duplicates([*SETTING, "constant"])
+    best = best.drop_duplicates([*RunKey._fields, "constant"])
     order = {name: at for at, name in enumerate(values)}
     return best.sort_values("constant", key=lambda names: names.map(order))

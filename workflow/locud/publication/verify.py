@@ -13,13 +13,12 @@ from tempfile import TemporaryDirectory
 from locud.analysis.folder import reading
 from locud.errors import LocudError, unknown
 from locud.paths import PUBLICATION
-from locud.publication.contents import Contents, all_tables, places
+from locud.publication.contents import Contents, all_tables, run_keys
 from locud.publication.differences import differing_rows
-from locud.publication.record import FOLDER, NAME, read_record, rounds_as_here
+from locud.publication.groups import RunGroup, published_config, requested_groups, whole_study
+from locud.publication.record import FOLDER, NAME, RunKey, named, read_record, rounds_as_here
 from locud.publication.replay import Rerunner
 from locud.publication.sample import in_turn, kinds, seconds
-from locud.publication.settings import Setting, named, requested_settings
-from locud.publication.whole import published_config, whole_study
 from locud.storage.digests import digest_of
 from locud.storage.files import sha256, write_text
 from locud.study.plan import PlannedRun
@@ -36,7 +35,7 @@ def verify(experiments: list[str], sample: int | None, data_dir: Path | None) ->
     with TemporaryDirectory(prefix="locud-") as scratch:
         check = Verification(experiments, data_dir, scratch)
         faults = report(
-            "Plan", check.coverage(), f"all {len(check.settings):,} settings are published"
+            "Plan", check.coverage(), f"all {len(check.groups):,} groups of runs are published"
         )
         faults += report("Tables", check.tables(), "all follow from the single runs")
         faults += check.replay(sample, may_record=not faults)
@@ -73,28 +72,27 @@ class Verification:
         for name in set(experiments) - set(self.study.requested):
             raise unknown("published experiment", name, self.study.requested)
         self.chosen = experiments
-        self.settings = [one for one in requested_settings(self.study) if self.is_chosen(one.place)]
+        self.groups = [group for group in requested_groups(self.study) if self.is_chosen(group.key)]
         self.contents = Contents.read(self.folder)
 
-    def is_chosen(self, place: tuple[str, ...]) -> bool:
-        return not self.chosen or place[0] in self.chosen
+    def is_chosen(self, key: RunKey) -> bool:
+        return not self.chosen or key.experiment in self.chosen
 
     def coverage(self) -> Iterator[str]:
-        for setting in self.settings:
-            if not setting.is_covered(self.record):
-                yield f"{named(setting.place)} is {setting.status(self.record)}."
-        planned = {setting.place for setting in self.settings}
-        for place in dict.fromkeys(places(self.contents.sources["runs"])):
-            if self.is_chosen(place) and place not in planned:
-                yield f"{named(place)} is published, but no longer planned."
+        for group in self.groups:
+            if not group.is_covered(self.record):
+                yield f"{named(group.key)} is {group.status(self.record)}."
+        planned = {group.key for group in self.groups}
+        for key in dict.fromkeys(run_keys(self.contents.sources["runs"])):
+            if self.is_chosen(key) and key not in planned:
+                yield f"{named(key)} is published, but no longer planned."
 
     def tables(self) -> Iterator[str]:
-        for place, what in self.contents.alterations(self.record):
-            yield f"{named(place)}: its {what} are not as they were published."
-        unrecorded = self.contents.run_checksums().keys() - self.record.settings.keys()
-        unrecorded |= self.contents.search_checksums().keys() - self.record.searches.keys()
-        for place in sorted(unrecorded):
-            yield f"{named(place)} has rows that no part has published."
+        record, contents = self.record, self.contents
+        for key, what in contents.alterations(record):
+            yield f"{named(key)}: its {what} are not as they were published."
+        for key in contents.unrecorded(record):
+            yield f"{named(key)} has rows that no part has published."
         for name, checksum in self.record.figures.items():
             if not (self.folder / name).exists() or sha256(self.folder / name)[:16] != checksum:
                 yield f"{name} is not as it was published."
@@ -110,57 +108,61 @@ class Verification:
                     yield f"{name}.csv, line {at + 2} ({named(tuple(row))}): {what}."
 
     def absent(self) -> dict[str, AbsentRatings]:
-        used = {setting.place[2] for setting in self.settings}
+        used = {group.key.dataset for group in self.groups}
         found = self.study.data.found.items()
-        return {name: one for name, one in found if name in used and isinstance(one, AbsentRatings)}
+        return {
+            name: ratings
+            for name, ratings in found
+            if name in used and isinstance(ratings, AbsentRatings)
+        }
 
     def skipped(self) -> list[str]:
         unlike = {
-            f"No run of {one.place[0]} on {one.place[2]} was replayed: your file has the published "
-            "ratings, but other labels or another order of rows."
-            for one in self.settings
-            if one.reads_other_ratings(self.record)
+            f"No run of {group.key.experiment} on {group.key.dataset} was replayed: your file "
+            "has the published ratings, but other labels or another order of rows."
+            for group in self.groups
+            if group.reads_other_ratings(self.record)
         }
         return sorted(unlike) + [
             f"No run on {name} was replayed: "
             + (
-                f"{one.others} does not hold the published ratings."
-                if one.others
+                f"{ratings.others} does not hold the published ratings."
+                if ratings.others
                 else f"its ratings are not in {self.data_dir / name}. See --data-dir."
             )
-            for name, one in self.absent().items()
+            for name, ratings in self.absent().items()
         ]
 
     def replay(self, sample: int | None, may_record: bool) -> int:
         record, runs, absent = self.record, self.contents.sources["runs"], self.absent()
-        present = set(zip(places(runs), runs["seed"], strict=True))
+        present = set(zip(run_keys(runs), runs["seed"], strict=True))
         playable = [
-            one
-            for one in self.settings
-            if one.place[2] not in absent
-            and not one.reads_other_ratings(record)
-            and one.is_covered(record)
-            and all((one.place, str(cell.seed)) in present for cell in one.cells)
+            group
+            for group in self.groups
+            if group.key.dataset not in absent
+            and not group.reads_other_ratings(record)
+            and group.is_covered(record)
+            and all((group.key, str(run.seed)) in present for run in group.runs)
         ]
         # Other code or another publication gets another sample.
-        draws = random.Random(digest_of([len(record.parts), [one.code for one in playable]]))
-        groups = kinds(playable, dict(zip(places(runs), runs["regime"], strict=True)), record)
-        queue, turn = list(in_turn(groups, record, draws)), draws.randrange(1000)
+        draws = random.Random(digest_of([len(record.parts), [group.code for group in playable]]))
+        by_kind = kinds(playable, dict(zip(run_keys(runs), runs["regime"], strict=True)), record)
+        queue, turn = list(in_turn(by_kind, record, draws)), draws.randrange(1000)
         workers = min(cores(), MOST_WORKERS)
-        totals = list(itertools.accumulate(seconds(one, record) for one, _ in queue))
+        totals = list(itertools.accumulate(seconds(group, record) for group, _ in queue))
         usual = sum(total <= SECONDS_OF_RUNS * workers for total in totals)
         changed = sum(bool(confirmed) for _, confirmed in queue)
         count = max(usual, changed) if sample is None else sample
         # One seed for all, as far as they have it, so that they share their instances.
         chosen = [
-            (one, one.cells[(turn + lap) % len(one.cells)], confirmed if not lap else [])
-            for lap in range(max((len(one.cells) for one in playable), default=0))
-            for one, confirmed in queue
-            if lap < len(one.cells)
+            (group, group.runs[(turn + lap) % len(group.runs)], confirmed if not lap else [])
+            for lap in range(max((len(group.runs) for group in playable), default=0))
+            for group, confirmed in queue
+            if lap < len(group.runs)
         ][:count]
         if changed:
             print(f"Replay: the code or its packages have changed for {changed:,} kinds of run.")
-        minutes = sum(seconds(one, record) for one, _, _ in chosen) / workers / 60
+        minutes = sum(seconds(group, record) for group, _, _ in chosen) / workers / 60
         print(f"Replay: {len(chosen):,} runs, about {max(minutes, 1):.0f} min.", flush=True)
         faults, confirmed = self.play(
             chosen, workers, stop_after=usual if sample is None else count
@@ -172,23 +174,26 @@ class Verification:
         return faults
 
     def play(
-        self, chosen: list[tuple[Setting, PlannedRun, list[Setting]]], workers: int, stop_after: int
-    ) -> tuple[int, list[Setting]]:
+        self,
+        chosen: list[tuple[RunGroup, PlannedRun, list[RunGroup]]],
+        workers: int,
+        stop_after: int,
+    ) -> tuple[int, list[RunGroup]]:
         """Once some have failed, it replays no more than `stop_after`."""
         faults, played, confirmed = 0, 0, []
         pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
         try:
             replayer = Rerunner(self.study, self.contents.sources, pool)
-            replayer.start([(setting, cell) for setting, cell, _ in chosen])
-            for setting, cell, its_kind in chosen:
+            replayer.start([(group, run) for group, run, _ in chosen])
+            for group, run, its_kind in chosen:
                 if faults and played >= stop_after:
                     break
-                played, outcome = played + 1, replayer.outcome(setting, cell)
-                row = f"{named(setting.place)}, seed {cell.seed}"
+                played, outcome = played + 1, replayer.outcome(group, run)
+                row = f"{named(group.key)}, seed {run.seed}"
                 if not outcome.faults:
                     confirmed += its_kind
                 elif outcome.regret_moved <= MOST_BY_ROUNDING and self.is_rounding(
-                    replayer, setting, cell
+                    replayer, group, run
                 ):
                     confirmed += its_kind
                     print(f"Replay: {row} differs by rounding: {outcome.regret_moved:.1e}.")
@@ -202,22 +207,22 @@ class Verification:
         print(f"Replay: {played - faults:,} of {played:,} agree.")
         return faults, confirmed
 
-    def is_rounding(self, replayer: Rerunner, setting: Setting, cell: PlannedRun) -> bool:
+    def is_rounding(self, replayer: Rerunner, group: RunGroup, run: PlannedRun) -> bool:
         """Another machine's rounding turns a choice in a rare run; other code, in every seed."""
-        made_by = self.record.parts[self.record.settings[setting.place]["part"] - 1]
-        others = [other for other in setting.cells if other is not cell][:2]
+        made_by = self.record.parts[self.record.groups[group.key]["part"] - 1]
+        others = [other for other in group.runs if other is not run][:2]
         if not others or rounds_as_here(made_by):
             return False
-        replayer.start([(setting, other) for other in others])
-        return not any(replayer.outcome(setting, other).faults for other in others)
+        replayer.start([(group, other) for other in others])
+        return not any(replayer.outcome(group, other).faults for other in others)
 
-    def note(self, confirmed: list[Setting], replayed: int) -> None:
-        datasets = {setting.place[2] for setting in confirmed}
+    def note(self, confirmed: list[RunGroup], replayed: int) -> None:
+        datasets = {group.key.dataset for group in confirmed}
         number = self.record.add_part("replay", datasets, runs=replayed, settings=len(confirmed))
-        for setting in confirmed:
-            self.record.settings[setting.place] |= {
-                "code": setting.code,
-                "content": setting.content,
+        for group in confirmed:
+            self.record.groups[group.key] |= {
+                "code": group.code,
+                "content": group.content,
                 "replayed": number,
             }
         try:
@@ -225,6 +230,4 @@ class Verification:
         except OSError as error:
             print(f"Replay: cannot record that in {self.folder / NAME}: {error.strerror}.")
         else:
-            print(
-                f"Replay: {len(confirmed):,} settings stay valid, as {FOLDER / NAME} now records."
-            )
+            print(f"Replay: {len(confirmed):,} groups stay valid, as {FOLDER / NAME} now records.")

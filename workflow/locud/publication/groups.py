@@ -1,16 +1,21 @@
-"""The unit that is published: one policy's runs, on all seeds, at one place of an experiment."""
+"""The published study, and its unit: one policy's runs, on all seeds, in one case."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 from locud.analysis.names import MEASURES
-from locud.config.settings import case_name
-from locud.publication.record import Entry, Place, Record
+from locud.config.checks import check_config
+from locud.config.settings import Config, case_name
+from locud.config.text import read_file
+from locud.paths import DEFAULT_CONFIG
+from locud.publication.record import Entry, Record, RunKey
 from locud.storage.digests import digest_of, source_digest, source_of
 from locud.study.job import Job
 from locud.study.plan import Plan, PlannedRun
+from locud.study.ratings import AbsentRatings
 from locud.study.study import Study
 
 CURRENT, OTHER_CODE = "current", "made by other code"
@@ -22,9 +27,9 @@ NOT_OF_RECIPE = (*OF_CODE, "instance", "features", "tuning", "tuned", "pick")
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
-    place: Place
-    cells: list[PlannedRun]
+class RunGroup:
+    key: RunKey
+    runs: list[PlannedRun]
     plan: Plan
 
     def chain(self, job: Job) -> list[Job]:
@@ -37,37 +42,37 @@ class Setting:
         """Of what the config asks for. No code counts, so a refactor leaves it as it is."""
         asked = [
             {key: value for key, value in job.settings.items() if key not in NOT_OF_RECIPE}
-            for job in self.chain(self.cells[0].job)
+            for job in self.chain(self.runs[0].job)
         ]
-        return digest_of([list(map(switched_on, asked)), [cell.seed for cell in self.cells]])
+        return digest_of([list(map(switched_on, asked)), [run.seed for run in self.runs]])
 
     @cached_property
     def code(self) -> str:
         """Of the code, its packages' versions, and what it read from the rating file."""
-        jobs = self.chain(self.cells[0].job)
+        jobs = self.chain(self.runs[0].job)
         making = [[source_digest(*job.modules), *map(job.settings.get, OF_CODE)] for job in jobs]
         return digest_of([making, [source_of(module)[0].digest for module in MEASURES]])
 
     @property
     def content(self) -> str | None:
         """Of what it reads from a rating file. Labels and the rows' order may count."""
-        return self.chain(self.cells[0].job)[-1].settings.get("content")
+        return self.chain(self.runs[0].job)[-1].settings.get("content")
 
     def reads_other_ratings(self, record: Record) -> bool:
         """If the file is the published one, then it is the reader that has changed."""
         theirs, ratings = (self.entry(record) or {}).get("content"), self.plan.ratings
         if not (theirs and self.content and ratings) or theirs == self.content:
             return False
-        return ratings.sha256 != record.facts(self.place[2]).get("sha256")
+        return ratings.sha256 != record.facts(self.key.dataset).get("sha256")
 
     @property
     def tuned(self) -> dict[str, Any] | None:
         """Its tuned constants; None while a search has yet to find them."""
-        job = self.cells[0].job
+        job = self.runs[0].job
         return None if "tuning" in job.inputs else job.settings.get("tuned", {})
 
     def entry(self, record: Record) -> Entry | None:
-        return record.settings.get(self.place)
+        return record.groups.get(self.key)
 
     def status(self, record: Record) -> str:
         if not (entry := self.entry(record)):
@@ -88,42 +93,64 @@ def switched_on(settings: Any) -> Any:
     if not isinstance(settings, dict):
         return settings
     kept = ("constants", "watchers")  # There the key alone says something.
-    return {key: one if key in kept else switched_on(one) for key, one in settings.items() if one}
+    return {
+        key: value if key in kept else switched_on(value)
+        for key, value in settings.items()
+        if value
+    }
 
 
 @cache
-def settings_of(plan: Plan) -> list[Setting]:
-    found: dict[Place, dict[int, PlannedRun]] = {}
-    for name, cells in plan.cells.items():
-        for cell in cells:
-            place = (name, case_name(cell.case), cell.dataset, cell.protocol, cell.policy)
-            found.setdefault(place, {})[cell.seed] = cell
-    return [Setting(place, list(cells.values()), plan) for place, cells in found.items()]
+def groups_of(plan: Plan) -> list[RunGroup]:
+    found: dict[RunKey, dict[int, PlannedRun]] = {}
+    for name, runs in plan.cells.items():
+        for run in runs:
+            key = RunKey(name, case_name(run.case), run.dataset, run.protocol, run.policy)
+            found.setdefault(key, {})[run.seed] = run
+    return [RunGroup(key, list(by_seed.values()), plan) for key, by_seed in found.items()]
 
 
-def requested_settings(study: Study) -> Iterator[Setting]:
+def requested_groups(study: Study) -> Iterator[RunGroup]:
     for dataset in filter(study.data.at_hand, study.data.wanted):
-        for setting in settings_of(study.plan(dataset)):
-            if setting.place[0] in study.requested:
-                yield setting
+        for group in groups_of(study.plan(dataset)):
+            if group.key.experiment in study.requested:
+                yield group
 
 
-def cells_in(settings: list[Setting]) -> dict[str, list[PlannedRun]]:
+def runs_of(groups: list[RunGroup]) -> dict[str, list[PlannedRun]]:
     found: dict[str, list[PlannedRun]] = {}
-    for setting in settings:
-        found.setdefault(setting.place[0], []).extend(setting.cells)
+    for group in groups:
+        found.setdefault(group.key.experiment, []).extend(group.runs)
     return found
 
 
 def published_seconds(plan: Plan, record: Record) -> dict[str, float]:
     """What each planned run took when it was published."""
     return {
-        cell.job.path: entry["seconds"]
-        for setting in settings_of(plan)
-        if (entry := setting.entry(record)) and entry["recipe"] == setting.recipe
-        for cell in setting.cells
+        run.job.path: entry["seconds"]
+        for group in groups_of(plan)
+        if (entry := group.entry(record)) and entry["recipe"] == group.recipe
+        for run in group.runs
     }
 
 
-def named(place: Place) -> str:
-    return " / ".join(filter(None, place))
+def published_config() -> Config:
+    return check_config(read_file(DEFAULT_CONFIG))
+
+
+def whole_study(record: Record, data_dir: Path | None = None, folder: str = "") -> Study:
+    """config/config.yaml with all its extras, planned on the published ratings.
+
+    Only those that are found in `data_dir` can be run.
+    """
+    config = published_config()
+    config["tuning"]["published"] = "auto"
+    config["data_dir"] = str(data_dir or config["data_dir"])
+    study = Study(config, ["publish"], folder)
+    for name in config["datasets"]:
+        if study.data.is_synthetic(name):
+            continue
+        ratings, fingerprint = data_dir and study.data.ratings(name), record.fingerprint(name)
+        if not ratings or ratings.reading(config["data"][name], "features")[0] != fingerprint:
+            study.data.found[name] = AbsentRatings(fingerprint, ratings.path if ratings else None)
+    return study
