@@ -17,7 +17,7 @@ import locud
 from locud.data.prepare.rated import rated
 from locud.data.prepare.stars import stars
 from locud.data.read.ratings import read_data_set
-from locud.policies.mixture import beliefs, clusters, policy, population, trust, within
+from locud.policies.mixture import beliefs, clusters, policy, population, trust
 
 FIRST_SEED, SEEDS_AT_A_TIME, MOST_SEEDS = 3010, 4, 48
 SEEN = 0.03  # Seeds are added until the 95% interval reaches no further than this from the mean,
@@ -34,9 +34,13 @@ WITHOUT = {
     "the majority rule": (trust, "misfits", lambda *_: []),
     "the pull to the population": (trust, "shortfalls", lambda *_: 0.0),
     "the allowance for uneven noise": (trust, "learn_excess", lambda *given: np.zeros(given[-1])),
-    "the floor for a continuum": (within, "ambiguity", lambda _: 0.0),
+    "the floor for a continuum": (clusters, "ambiguity", lambda _: 0.0),
     "growing optimism": (policy, "MOST_OPTIMISM", policy.LEAST_OPTIMISM),
-    "doubt about the centre": (beliefs, "as_loner", lambda _, loners, who: loners.covariance[who]),
+    "the centre's uncertainty": (
+        beliefs,
+        "as_loner",
+        lambda _, loners, who: loners.covariance[who],
+    ),
     "ties between spreads": (population, "ties_between_axes", lambda logs: np.diag(0 * logs)),
 }
 

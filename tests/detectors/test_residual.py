@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from locud.detectors.registry import detect
-from locud.detectors.residual.detector import residual
-from locud.detectors.residual.stretches import CLIP, ENDING, FROM_THE_START, TILTS, stretch_evidence
+from locud.detectors.residual import CLIP, ENDING, FROM_THE_START, TILTS, residual, stretch_evidence
 from locud.errors import LocudError
 from locud.policies.factory import make_policy
 from locud.policies.mixture import history
@@ -121,7 +120,7 @@ def test_early_lies_are_remembered_when_not_all_samples_are_kept(monkeypatch):
     monkeypatch.setattr(history, "most_kept", lambda _: 100)
     instance = small()
     policy = played(instance)[0]
-    assert len(policy.samples.users) < 0.7 * policy.rounds
+    assert len(policy.samples.users) < 0.7 * policy.finished
     assert (residual(policy).flags == instance.corrupted).all()
 
 

@@ -10,9 +10,8 @@ import numba
 import numpy as np
 import pytest
 
-import locud
 from locud.kernels import cache, stored_code
-from locud.kernels.halves import subtract_outer
+from locud.kernels.packed_symmetric import subtract_outer
 from locud.kernels.ridge import make_pools
 from locud.paths import PACKAGE
 
@@ -53,7 +52,7 @@ def double(value):
 def start(tmp_path, monkeypatch):
     """Gives a small kernel as a new process would find it, with a cache folder of its own."""
     monkeypatch.setattr(stored_code, "cache_root", lambda: tmp_path)
-    monkeypatch.setattr(double, "__module__", "locud.kernels.sums")
+    monkeypatch.setattr(double, "__module__", "locud.kernels.ridge")
     return lambda: cache.kernel(double)
 
 
@@ -114,9 +113,3 @@ def test_the_rank_one_update_compiles_to_vector_instructions():
     pools = make_pools(np.eye(2), 1, 1.0, ready=1)
     caller(pools.inverse[0], pools.gain)
     assert re.search(r"mulpd|fmul.*\.2d", caller.inspect_asm(caller.signatures[0]))
-
-
-@pytest.mark.parametrize("name", ["linucb-ind", "rclub-wcu", "sclub", "mixture"])
-def test_a_size_that_cannot_fit_is_refused_with_its_need(name):
-    with pytest.raises(locud.LocudError, match=r"would need about [\d,.]+ GB"):
-        locud.make_policy(name, np.ones((1000, 50)), users=10**10)

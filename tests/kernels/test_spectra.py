@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from locud.kernels.halves import pack
+from locud.kernels.packed_symmetric import pack
 from locud.kernels.spectra import largest_eigenvalues
 
 

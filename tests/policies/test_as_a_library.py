@@ -79,3 +79,42 @@ def test_read_only_arrays_compile_nothing_new(name, monkeypatch):
     monkeypatch.setattr(dispatcher, "add_overload", lambda *_: pytest.fail("A second version."))
     assert np.array_equal(fresh(name, items).play_rounds(*FIRST), expected)
     fresh(name, items).select(0, slate)
+
+
+WORLD = locud.Instance(CASE.items, CASE.items[CASE.groups], np.arange(CASE.users) < 3)
+
+
+def regret(policy, **settings):
+    return locud.simulate(WORLD, policy, rounds=300, slate=5, **settings).regret
+
+
+def as_subclass(policy, **methods):
+    policy.__class__ = type("Mine", (type(policy),), methods | {"__module__": __name__})
+    return policy
+
+
+@pytest.mark.parametrize("attack", ["flip", "top-n"])
+@pytest.mark.parametrize("method", ["select", "update", "_choose", "_learn"])
+def test_an_overridden_method_is_called_in_every_round(name, method, attack):
+    calls, inherited = [], getattr(type(fresh(name)), method)
+
+    def counted(*arguments):
+        calls.append(arguments)
+        return inherited(*arguments)
+
+    policy = as_subclass(fresh(name), **{method: counted})
+    assert regret(policy, attack=attack) == regret(fresh(name), attack=attack)
+    assert len(calls) == 300
+
+
+def test_so_is_one_that_is_replaced_on_the_object(name):
+    policy, calls = fresh(name), []
+    policy.update = lambda *sample: calls.append(sample)
+    regret(policy)
+    assert len(calls) == 300
+
+
+@pytest.mark.parametrize("method", ["play_rounds", "estimate"])
+def test_an_override_that_no_run_would_call_is_refused(name, method):
+    with pytest.raises(locud.LocudError, match=f"Mine overrides {method}"):
+        as_subclass(fresh(name), **{method: lambda *_: None})

@@ -30,7 +30,7 @@ def test_the_special_cases_are_in_the_space():
 
 
 def test_the_offset_shapes_the_threshold_and_leaves_its_level():
-    point = dict.fromkeys(RCLUB.numeric, 0.5) | {"bonus": "sqrt"}
+    point = dict.fromkeys(RCLUB.intervals, 0.5) | {"bonus": "sqrt"}
     both = [RCLUB.values(point | {"offset": place}) for place in (0.1, 0.9)]
     levels = [values["alpha1"] * (0.4 + values["offset"]) for values in both]
     assert levels[0] == pytest.approx(levels[1], rel=1e-3)
@@ -60,3 +60,10 @@ def test_a_users_span_is_a_limit_but_for_an_end_at_zero():
     space = Space({"x": {"low": 0, "high": 10}}, {})
     assert space.nearest({"x": 25}) == {"x": 10}
     assert [space.on_edge({"x": x}) for x in (0, 5, 10)] == [[], [], ["x"]]
+
+
+@pytest.mark.parametrize("beta", [1, "growing"])
+def test_a_special_case_with_fixed_constants_has_the_defaults_for_the_rest(beta):
+    found = RCLUB.nearest({"beta": beta, "alpha": "off", "alpha1": 0, "offset": 0})
+    assert (found["ridge"], found["bonus"]) == (1, "sqrt")
+    assert found["beta"] == 1 if beta == 1 else found["beta"] > 0

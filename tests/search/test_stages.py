@@ -163,3 +163,13 @@ def test_a_killed_search_resumes_and_ends_as_it_would_have(tmp_path, killed_afte
 def test_with_every_constant_fixed_there_is_one_trial():
     picks, rows = searched(Space({}, {"a": 1}), lambda *_: outcome(5, math.inf))
     assert (picks["best"][:2], len(rows)) == ((5, {"a": 1}), 1)
+
+
+@pytest.mark.parametrize("best", ["1", "1.0", "True", "[1]", "[True]"])
+@pytest.mark.parametrize("known", [{}, {"published": {"mode": 0}, "is_explored": True}])
+def test_choices_that_are_equal_in_python_stay_apart(best, known):
+    space = Space({"mode": {"choices": [0, 1, 1.0, True, [1], [True]]}}, {})
+    trials = Trials(surface(lambda mode: 50 if repr(mode) == best else 100))
+    winner = StagedSearch(space, trials, Effort(8, 1), SEEDS, 0).winner(Known(**known), 1.0)
+    assert repr(winner["mode"]) == repr(space.nearest(winner)["mode"]) == best
+    assert trials.rows[trials.row_of(winner, SEEDS[0])]["regret"] == 50

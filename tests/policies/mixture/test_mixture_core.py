@@ -7,17 +7,30 @@ import pytest
 from scipy.special import softmax
 from scipy.stats import cauchy, multivariate_normal, norm
 
+from locud.kernels.packed_symmetric import unpack
 from locud.kernels.ridge import make_pools
 from locud.policies.mixture.beliefs import set_beliefs, set_posteriors
-from locud.policies.mixture.chain import Chain, smooth
 from locud.policies.mixture.clusters import em_step, likelihoods
-from locud.policies.mixture.errors import left_out, predictions
-from locud.policies.mixture.gaussian import log_evidence, regress
 from locud.policies.mixture.history import Samples, make_sums, merged, settle
 from locud.policies.mixture.matrices import invert_all
-from locud.policies.mixture.noise import WIDE, learn_noisiness, learn_wild, on_levels, tameness
-from locud.policies.mixture.population import Population, fit_users, reward_size, score_and_fisher
-from locud.policies.mixture.trust import first_judge
+from locud.policies.mixture.noise import (
+    WIDE,
+    Chain,
+    learn_noisiness,
+    learn_wild,
+    on_levels,
+    smooth,
+    tameness,
+)
+from locud.policies.mixture.population import (
+    Population,
+    fit_users,
+    log_evidence,
+    regress,
+    reward_size,
+    score_and_fisher,
+)
+from locud.policies.mixture.trust import first_trust, left_out, predictions
 
 USERS, DIM, NOISE = 6, 11, 0.3
 
@@ -59,15 +72,6 @@ class Case:
 @pytest.fixture(scope="module")
 def case():
     return Case()
-
-
-def unpacked(pools, user):
-    half, at = np.zeros((pools.rows, pools.theta.shape[1])), 0
-    for first in range(0, DIM, 8):
-        size = (pools.rows - first) * 8
-        half[first:, first : first + 8] = pools.inverse[user, at : at + size].reshape(-1, 8)
-        at += size
-    return half[:DIM, :DIM] + half[:DIM, :DIM].T
 
 
 @pytest.mark.parametrize("dim", [1, 3, 4, 8, 13, 50])
@@ -150,9 +154,11 @@ def test_an_em_step_and_the_beliefs_that_follow(case):
         spreads = [parts[0][1], *(c + np.outer(m - member, m - member) for m, c in parts[1:])]
         covariance = np.tensordot(chances, spreads, 1)
         np.testing.assert_allclose(pools.theta[user, :DIM], mean, atol=1e-4)
-        np.testing.assert_allclose(unpacked(pools, user) * NOISE**2, covariance, atol=1e-5)
+        np.testing.assert_allclose(
+            unpack(pools.inverse[user], DIM) * NOISE**2, covariance, atol=1e-5
+        )
         variances = np.vecdot(case.features @ covariance, case.features) / NOISE**2
-        assert (pools.ceilings[user] >= variances).all()
+        assert (pools.variance_bounds[user] >= variances).all()
 
 
 def test_errors_are_those_of_fits_that_leave_the_sample_out(case):
@@ -161,8 +167,8 @@ def test_errors_are_those_of_fits_that_leave_the_sample_out(case):
     stranger = samples.take([-1])._replace(rewards=np.ones(1), trusted=np.zeros(1, bool))
     samples = merged(samples, stranger)
     errors, variances = np.empty((2, len(samples.users)))
-    judge = first_judge(USERS)._replace(noisiness=case.population.noisiness)
-    left_out(case.sums.pairs, predictions(fits, samples), judge, samples, errors, variances)
+    trust = first_trust(USERS)._replace(noisiness=case.population.noisiness)
+    left_out(case.sums.pairs, predictions(fits, samples), trust, samples, errors, variances)
     for at, user in enumerate(samples.users):
         others = (samples.users == user) & samples.trusted & (np.arange(len(errors)) != at)
         x, r = case.features[samples.items[others]], samples.rewards[others]

@@ -3,12 +3,10 @@
 import numpy as np
 import pytest
 
-from locud.detectors.residual.detector import residual
-from locud.errors import LocudError
+from locud.detectors.residual import residual
 from locud.policies.factory import make_policy
 from locud.policies.mixture import history
-from locud.policies.mixture.features import coordinates
-from locud.policies.mixture.policy import Mixture
+from locud.policies.mixture.policy import Mixture, coordinates
 from locud.world.instance import Instance
 from locud.world.stream import stream
 from locud.world.world import World
@@ -65,7 +63,7 @@ def test_it_drops_the_lies_and_little_else():
     samples = played(instance)[0].samples
     first = next(stream(instance, World(rounds=1000), 5000)).users
     lies = np.bincount(first, minlength=60) * instance.corrupted
-    places = np.arange(len(samples.users)) - history.bounds(samples, 60)[samples.users]
+    places = np.arange(len(samples.users)) - history.user_starts(samples, 60)[samples.users]
     lying = places < lies[samples.users]
     assert samples.trusted[lying].mean() < 0.02
     assert samples.trusted[~lying & (places < 100)].mean() > 0.99
@@ -186,13 +184,8 @@ def test_samples_that_are_no_longer_kept_stay_in_the_sums(monkeypatch):
     policy = Mixture(instance.items, 6)
     block = next(stream(instance, World(rounds=1000), 5000))
     chosen = block.slates[np.arange(1000), policy.play_rounds(*block[:3])]
-    judged = slice(1000 - policy._waiting)
+    judged = slice(policy._last_refit)
     x, gram = policy.sums.features[chosen[judged]], np.zeros((6, 10, 10))
     np.add.at(gram, block.users[judged], x[:, :, None] * x[:, None, :])
     assert len(policy._judged.users) == 6 * 64
     np.testing.assert_allclose(policy.sums.gram, gram, atol=3)  # but for a few dropped samples
-
-
-def test_a_size_that_cannot_fit_is_refused():
-    with pytest.raises(LocudError, match="GB of memory"):
-        Mixture(np.eye(50), 10**9)

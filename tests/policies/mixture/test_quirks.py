@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 
 import locud
-from locud.kernels.choice import Exploration, make_scratch
+from locud.kernels.choice import Bonus
 from locud.kernels.ridge import make_pools
+from locud.policies.compiled import make_batch
 from locud.policies.mixture.beliefs import set_posteriors
-from locud.policies.mixture.chain import Chain
-from locud.policies.mixture.errors import left_out, predictions
-from locud.policies.mixture.gaussian import log_evidence, regress
-from locud.policies.mixture.history import Samples, make_sums, settle, weigh
+from locud.policies.mixture.history import Samples, make_samples, make_sums, settle, weigh
+from locud.policies.mixture.noise import Chain
+from locud.policies.mixture.population import log_evidence, regress
 from locud.policies.mixture.quirks import top_of_scale
-from locud.policies.mixture.rounds import Beliefs, Judge, choose_one, learn_one
+from locud.policies.mixture.rounds import Beliefs, TrustModel, play
+from locud.policies.mixture.trust import left_out, predictions
 from mixture_worlds import played, small
 
 DRAWS = np.random.default_rng(5000)
@@ -22,7 +23,14 @@ TRUSTING = Chain(start=1e-300, begin=1e-300)
 
 
 def judge(top=np.inf):
-    return Judge(NOISE, np.full(1, OWN), RATIO, top, 0.0, TRUSTING, np.full(1, TRUSTING.start))
+    return TrustModel(NOISE, np.full(1, OWN), RATIO, top, 0.0, TRUSTING, np.full(1, TRUSTING.start))
+
+
+def play_one(beliefs, trust, slate, reward=None, beta=0.0):
+    """The chosen position. With a reward, the belief learns."""
+    batch = make_batch([0], [slate], np.full((1, len(slate)), reward or 0), [0], reward is not None)
+    play(beliefs, np.arange(1), trust, Bonus(beta, False, False, 4), make_samples(1), 0, batch)
+    return batch.chosen.item()
 
 
 def kernel(quirks):
@@ -66,19 +74,16 @@ def test_the_evidence_is_the_density_of_the_rewards():
 def test_rounds_after_a_refit_update_and_choose_as_the_posterior_does(top):
     beliefs, optimism = fitted(10)[3], 1.5
     for item, reward in zip(ITEMS[10:], REWARDS[10:], strict=True):
-        learn_one(beliefs, judge(), 0, item, reward)
+        play_one(beliefs, judge(), [item], reward)
     linear = posterior(np.arange(30), quirks=False)[0]
     np.testing.assert_allclose(X @ beliefs.pools.theta[0, :4], linear, atol=1e-6)
 
     means, variances = posterior(np.arange(30))
     bonus, room = optimism * np.sqrt(variances), np.maximum(top - means, 1e-12)
-    bounds, exploration = (
-        means + bonus / np.hypot(1, bonus / room),
-        Exploration(optimism * NOISE, False, False, 4),
-    )
+    bounds = means + bonus / np.hypot(1, bonus / room)
     for size in range(2, 10):
         slate = np.argsort(bounds)[:size][np.random.default_rng(size).permutation(size)]
-        at = choose_one(beliefs, judge(top), exploration, 0, slate, make_scratch(size))
+        at = play_one(beliefs, judge(top), slate, beta=optimism * NOISE)
         assert at == bounds[slate].argmax()
 
 

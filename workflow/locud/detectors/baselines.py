@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from locud.kernels.memory import require_memory
+
 
 class MeanReward:
     """The score is everyone's mean reward less the user's; 0 for a user not yet served."""
@@ -22,10 +24,13 @@ class ItemDistance:
     """The score is the user's mean of |reward - the item's mean over all rounds so far|."""
 
     def __init__(self, items: np.ndarray, users: int) -> None:
-        self.users = users
+        self.users, self.rounds = users, 0
         self.batches: list[tuple[np.ndarray, ...]] = []
 
     def update(self, users: np.ndarray, items: np.ndarray, rewards: np.ndarray) -> None:
+        self.rounds += len(users)
+        what = f"item-distance, which keeps all {self.rounds:,} rounds so far,"
+        require_memory(64 * self.rounds, what, "Play fewer rounds, or leave it out.")
         self.batches.append((users, items, rewards))
 
     def scores(self) -> np.ndarray:
@@ -35,14 +40,8 @@ class ItemDistance:
         return distances / np.maximum(np.bincount(users, minlength=self.users), 1)
 
 
-class ReviewCount:
+class ReviewCount(MeanReward):
     """For a real log: who writes the most?"""
-
-    def __init__(self, items: np.ndarray, users: int) -> None:
-        self.counts = np.zeros(users)
-
-    def update(self, users: np.ndarray, items: np.ndarray, rewards: np.ndarray) -> None:
-        np.add.at(self.counts, users, 1.0)
 
     def scores(self) -> np.ndarray:
         return self.counts

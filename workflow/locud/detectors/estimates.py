@@ -9,16 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.kernels.cache import inner, kernel
-from locud.kernels.halves import add_four_outers, add_scaled, invert, multiply, pack, set_scaled
-from locud.kernels.lanes import aligned_zeros
-from locud.kernels.ridge import Pools
+from locud.kernels.memory import require_memory
+from locud.kernels.packed_symmetric import (
+    add_four_outers,
+    add_scaled,
+    invert,
+    multiply,
+    pack,
+    set_scaled,
+)
+from locud.kernels.ridge import REWARD, WEIGHT, Pools
+from locud.kernels.simd import aligned_zeros
 from locud.kernels.spectra import largest_eigenvalues
 from locud.policies.paper.rclub_wcu import Club
 
 
 class Fits(NamedTuple):
     theta: np.ndarray
-    inverse: np.ndarray  # M^-1, by half
+    inverse: np.ndarray  # M^-1, packed
 
     def smallest_eigenvalues(self, which: np.ndarray, dim: int) -> np.ndarray:
         """lambda_min(M) = 1 / lambda_max(M^-1)"""
@@ -39,7 +47,8 @@ def fit(policy: Club, sums: np.ndarray, which: np.ndarray) -> Fits:
     """theta = M^-1 b for each of `sums[which]`, the sums of w and of w r per item."""
     pools, ridge = policy.pools, policy.constants.ridge
     prior = pack(ridge * np.eye(policy.items.shape[1]))
-    fits = Fits(*(aligned_zeros((len(which), len(one))) for one in (pools.gain, prior)))
+    require_memory(len(which) * prior.nbytes, f"A detector's fits for {policy.users:,} users")
+    fits = Fits(*(aligned_zeros((len(which), len(row))) for row in (pools.gain, prior)))
     scratch = pools._replace(gain=pools.gain.copy(), row_sums=pools.row_sums.copy())
     fit_each(scratch, prior, sums, which, fits, np.empty_like(pools.gain))
     return fits
@@ -70,15 +79,15 @@ def add_samples(pools: Pools, sums: np.ndarray, gram: np.ndarray, moment: np.nda
         moment[axis] = 0.0
     a = b = c = d = waiting = 0
     for item in range(len(sums)):
-        if sums[item, 0] > 0:
-            add_scaled(moment, items[item], sums[item, 1])
+        if sums[item, WEIGHT] > 0:
+            add_scaled(moment, items[item], sums[item, REWARD])
             a, b, c, d, waiting = item, a, b, c, waiting + 1
         if waiting == 4 or (waiting and item == len(sums) - 1):
             weights = (
-                sums[a, 0],
-                sums[b, 0] * (waiting > 1),
-                sums[c, 0] * (waiting > 2),
-                sums[d, 0] * (waiting > 3),
+                sums[a, WEIGHT],
+                sums[b, WEIGHT] * (waiting > 1),
+                sums[c, WEIGHT] * (waiting > 2),
+                sums[d, WEIGHT] * (waiting > 3),
             )
             add_four_outers(gram, items[a], items[b], items[c], items[d], weights, pools.rows)
             waiting = 0

@@ -9,5 +9,4 @@ WATCHERS = {
 
 
 def detector_module(name: str) -> str:
-    elsewhere = dict.fromkeys(WATCHERS, "baselines") | {"residual": "residual.detector"}
-    return f"locud.detectors.{elsewhere.get(name, name)}"
+    return f"locud.detectors.{'baselines' if name in WATCHERS else name}"

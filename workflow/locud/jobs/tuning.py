@@ -83,17 +83,12 @@ class Tuner:
                 name: {"constants": completed(json.dumps(one.values)), "regret": one.outcome.regret}
                 for name, one in picks.items()
             }
-        won = (winner, 1, first, False)
-        places = [
-            (row["constants"], row["share"], row["seed"], row["stopped"])
-            for row in self.trials.rows
-        ]
         return {
             "constants": chosen["best"]["constants"],
             "picks": chosen,
             "on_edge": on_edge,
             "trials": self.trials.rows,
-            "winner": places.index(won),
+            "winner": self.trials.row_of(winner, first),
         }
 
     def tell(self, search: StagedSearch, known: Known, winner: Values) -> None:

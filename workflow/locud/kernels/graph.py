@@ -39,7 +39,7 @@ def neighbours(graph: Graph, user: int, among: np.ndarray, out: np.ndarray) -> i
 
 
 @inner
-def parted(graph: Graph, user: int, other: int) -> int:
+def split_size(graph: Graph, user: int, other: int) -> int:
     """0 if a path still joins the two. Otherwise the size of one's component, listed in `queue`.
 
     Shortcut, a shared neighbour: that is a path, and nearly always there is one. Failing that, the

@@ -1,26 +1,51 @@
 """Refuse at once what cannot fit in memory."""
 
-import os
+import resource
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from locud.errors import LocudError
 
-CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+OWN_CGROUPS, CGROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+# Each with the field of psutil's memory_info that counts against it
+ULIMITS = {"-v": (resource.RLIMIT_AS, "vms"), "-d": (resource.RLIMIT_DATA, "data")}
+RESERVE = 300_000_000  # For the compiler and a batch of rounds, which come after a large array.
 
 
-def memory_limit() -> int:
-    """The machine's memory in bytes, or the container's if that is less."""
-    limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    for path in CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limit = min(limit, int(Path(path).read_text()))
-    return limit
-
-
-def require_memory(needed: int, what: str) -> None:
-    if needed > memory_limit():
+def require_memory(
+    needed: int, what: str, advice: str = "Use fewer users, items or dimensions."
+) -> None:
+    available, limit = min(memory_limits())
+    if (needed := needed + min(needed, RESERVE)) > available:
         raise LocudError(
-            f"{what} would need about {needed / 1e9:,.1f} GB of memory, and this machine has "
-            f"{memory_limit() / 1e9:,.1f} GB. Use fewer users, items or dimensions."
+            f"{what} would need about {needed / 1e9:,.1f} GB of memory, and {limit} "
+            f"{max(available, 0) / 1e9:,.1f} GB. {advice}"
         )
+
+
+def memory_limits() -> Iterator[tuple[int, str]]:
+    """The bytes that each limit allows, and the words that name it."""
+    yield psutil.virtual_memory().total, "this machine has"
+    for flag, (kind, counted) in ULIMITS.items():
+        soft, _ = resource.getrlimit(kind)
+        if soft != resource.RLIM_INFINITY:
+            used = getattr(psutil.Process().memory_info(), counted, 0)
+            yield soft - used, f"`ulimit {flag} {soft // 1024}` leaves"
+    for file in cgroup_files():
+        with suppress(OSError, ValueError):  # No limit is written as "max".
+            yield int(file.read_text()), f"the limit of this job or container ({file}) is"
+
+
+def cgroup_files() -> Iterator[Path]:
+    """Those that may hold a limit: of the process's cgroup and its parents, in version 2 and 1."""
+    for line in OWN_CGROUPS.read_text().splitlines() if OWN_CGROUPS.exists() else []:
+        _, controllers, path = line.split(":", 2)
+        own = Path(path.lstrip("/"))
+        for group in (own, *own.parents):
+            if not controllers:
+                yield CGROUP_ROOT / group / "memory.max"
+            elif "memory" in controllers.split(","):
+                yield CGROUP_ROOT / "memory" / group / "memory.limit_in_bytes"

@@ -1,7 +1,7 @@
-"""x.theta and x' A x in single precision, each with a bound on its error, the `doubt`.
+"""x.theta and x' A x in single precision, each with a bound on its error.
 
 Shortcut, sketches: singles take half the memory and half the instructions, and nearly always the
-best item leads by more than the doubt. A sum of n products is off by at most about n 2^-24 times
+best item leads by more than that bound. A sum of n products is off by at most about n 2^-24 times
 the sum of their sizes, which is at most |x| |theta|, or tr(A) |x|^2 if A is positive definite.
 """
 
@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.kernels.cache import inlined, inner
-from locud.kernels.halves import place
-from locud.kernels.lanes import (
+from locud.kernels.packed_symmetric import index_of
+from locud.kernels.simd import (
     DOUBLES,
     SINGLES,
     aligned_zeros,
@@ -35,7 +35,7 @@ class Sketch(NamedTuple):
     items: np.ndarray
     longest: float  # |x|
     theta: np.ndarray  # Of the pool in hand, as is the next.
-    half: np.ndarray  # L, in strips of 16 columns
+    packed: np.ndarray  # L, in strips of 16 columns
 
 
 def make_sketch(items: np.ndarray) -> Sketch:
@@ -44,12 +44,12 @@ def make_sketch(items: np.ndarray) -> Sketch:
     singles = aligned_zeros((len(items), width), np.float32)
     with np.errstate(over="ignore"):
         singles[:, :dim], longest = items, float(np.linalg.norm(items, axis=1).max())
-    theta, half = (aligned_zeros((size,), np.float32) for size in (width, width * width))
-    return Sketch(singles, longest, theta, half)
+    theta, packed = (aligned_zeros((size,), np.float32) for size in (width, width * width))
+    return Sketch(singles, longest, theta, packed)
 
 
 @inlined
-def doubt(terms: int, left: float, right: float) -> float:
+def error_bound(terms: int, left: float, right: float) -> float:
     """For a sum of products whose sizes add up to at most left * right."""
     if left + right + left * right < LARGE:
         return (terms + OTHER_ROUNDINGS) * ROUNDING * (left + SMALL) * (right + SMALL)
@@ -58,14 +58,14 @@ def doubt(terms: int, left: float, right: float) -> float:
 
 @inlined
 def sketch_means(sketch: Sketch, theta: np.ndarray, slate: np.ndarray, means: np.ndarray) -> float:
-    """Fill in x.theta for the slate, four at a time so that no sum waits. Return the doubt."""
+    """Set x.theta for the slate, four at a time so that no sum waits. Return its error bound."""
     squares = splat(0.0)
     for at in range(0, len(theta), SINGLES):
         low = load(theta, at)
         high = load(theta, at + DOUBLES) if at + DOUBLES < len(theta) else splat(0.0)
         store(sketch.theta, at, narrow(low, high))
         squares += fused(low, low, high * high)
-    error = doubt(len(theta), math.sqrt(total(squares)), sketch.longest)
+    error = error_bound(len(theta), math.sqrt(total(squares)), sketch.longest)
     width = len(theta) if error < np.inf else 0  # Zeros then say as much, and cannot overflow.
     items, last = sketch.items, len(slate) - 1
     for a in range(0, len(slate), 4):
@@ -82,28 +82,28 @@ def sketch_means(sketch: Sketch, theta: np.ndarray, slate: np.ndarray, means: np
 
 
 @inner
-def sketch_matrix(sketch: Sketch, half: np.ndarray, rows: int) -> float:
-    """Take A in hand, by joining its strips in pairs. Return the doubt of x' A x."""
+def sketch_matrix(sketch: Sketch, packed: np.ndarray, rows: int) -> float:
+    """Take A in hand, by joining its strips in pairs. Return the error bound of x' A x."""
     trace, at = 0.0, 0
     for first in range(0, rows, SINGLES):
         second = min(first + DOUBLES, rows)
-        left, right = place(0, first, rows), place(0, first + DOUBLES, rows)
+        left, right = index_of(0, first, rows), index_of(0, first + DOUBLES, rows)
         for row in range(first, second):
-            store(sketch.half, at, narrow(load(half, left + DOUBLES * row), splat(0.0)))
+            store(sketch.packed, at, narrow(load(packed, left + DOUBLES * row), splat(0.0)))
             at += SINGLES
         for row in range(second, rows):
-            low, high = load(half, left + DOUBLES * row), load(half, right + DOUBLES * row)
-            store(sketch.half, at, narrow(low, high))
+            low, high = load(packed, left + DOUBLES * row), load(packed, right + DOUBLES * row)
+            store(sketch.packed, at, narrow(low, high))
             at += SINGLES
     for row in range(0, rows, 2):
-        diagonal = half[place(row, row, rows) :]
+        diagonal = packed[index_of(row, row, rows) :]
         trace += abs(diagonal[0]) + abs(diagonal[DOUBLES + 1])
-    return doubt(rows + rows // SINGLES, 2 * trace, sketch.longest**2)
+    return error_bound(rows + rows // SINGLES, 2 * trace, sketch.longest**2)
 
 
 @inner
 def sketch_forms(
-    half: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, rows: int
+    packed: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, rows: int
 ) -> tuple[float, float, float, float]:
     """x' A x = 2 x' L x for four of a sketch's items, with one pass over its matrix."""
     zero, at = splat(np.float32(0)), 0
@@ -112,7 +112,7 @@ def sketch_forms(
         strip_a = strip_b = strip_c = strip_d = zero
         for pair in range(first, rows, 2):
             for row in (pair, pair + 1):
-                line = load(half, at)
+                line = load(packed, at)
                 strip_a = fused(line, repeat(a, row), strip_a)
                 strip_b = fused(line, repeat(b, row), strip_b)
                 strip_c = fused(line, repeat(c, row), strip_c)

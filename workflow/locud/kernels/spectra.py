@@ -8,8 +8,8 @@ triangle starts at `start_of(i)`, and each entry has its eight lanes side by sid
 import numpy as np
 
 from locud.kernels.cache import inlined, inner, kernel
-from locud.kernels.halves import place
-from locud.kernels.lanes import (
+from locud.kernels.packed_symmetric import index_of
+from locud.kernels.simd import (
     DOUBLES,
     aligned_zeros,
     fused,
@@ -26,17 +26,17 @@ HALVINGS = 40  # For twelve digits.
 NUDGE = 1e-18  # Less than rounding error, but it gives a row of zeros a direction.
 
 
-def largest_eigenvalues(halves: np.ndarray, which: np.ndarray, dim: int) -> np.ndarray:
-    """Of the matrices `halves[which]`, which are stored by half."""
+def largest_eigenvalues(matrices: np.ndarray, which: np.ndarray, dim: int) -> np.ndarray:
+    """Of the matrices `matrices[which]`, which are packed."""
     found = np.empty(padded(len(which)))
     stack, scratch = aligned_zeros((DOUBLES * dim * (dim + 1) // 2,)), aligned_zeros((dim, DOUBLES))
-    find_largest(halves, np.resize(which, len(found)), dim, stack, scratch.ravel(), found)
+    find_largest(matrices, np.resize(which, len(found)), dim, stack, scratch.ravel(), found)
     return found[: len(which)]
 
 
 @kernel
 def find_largest(
-    halves: np.ndarray,
+    matrices: np.ndarray,
     which: np.ndarray,
     dim: int,
     stack: np.ndarray,
@@ -44,7 +44,7 @@ def find_largest(
     found: np.ndarray,
 ) -> None:
     for first in range(0, len(which), DOUBLES):
-        interleave(halves, which[first : first + DOUBLES], dim, stack)
+        interleave(matrices, which[first : first + DOUBLES], dim, stack)
         for row in range(dim - 1, 1, -1):
             reflect(stack, row, scratch)
         bisect(stack, dim, found[first : first + DOUBLES])
@@ -56,16 +56,16 @@ def start_of(row: int) -> int:
 
 
 @inner
-def interleave(halves: np.ndarray, which: np.ndarray, dim: int, stack: np.ndarray) -> None:
+def interleave(matrices: np.ndarray, which: np.ndarray, dim: int, stack: np.ndarray) -> None:
     """A = L + L', where the two overlap only in the tiles on the diagonal."""
     rows = dim + dim % 2
     for first in range(0, dim, DOUBLES):
         for lane in range(DOUBLES):
-            half = halves[which[lane]]
+            packed = matrices[which[lane]]
             for row in range(first, dim):
-                source, target = half[place(row, first, rows) :], stack[start_of(row) + lane :]
+                source, target = packed[index_of(row, first, rows) :], stack[start_of(row) + lane :]
                 for column in range(first, min(first + DOUBLES, row + 1)):
-                    mirrored = half[place(column, row, rows)] if row < first + DOUBLES else 0.0
+                    mirrored = packed[index_of(column, row, rows)] if row < first + DOUBLES else 0.0
                     target[DOUBLES * column] = source[column - first] + mirrored
 
 

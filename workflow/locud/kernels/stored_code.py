@@ -46,6 +46,9 @@ def refuse_to_run(*_: Any) -> None:
     raise LocudError("locud's kernels run only when compiled: unset NUMBA_DISABLE_JIT.")
 
 
+refuse_to_run.compile = refuse_to_run  # type: ignore[attr-defined]
+
+
 class CheckedFiles(IndexDataCacheFile):
     """A damaged file counts as missing, so the kernel is compiled and stored again."""
 

@@ -9,8 +9,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from locud.errors import LocudError, real_number, whole_number
-from locud.kernels.lanes import aligned_copy
+from locud.kernels.memory import require_memory
+from locud.kernels.simd import aligned_copy
 from locud.kernels.vectors import as_vectors
+
+# A run calls none of these on a subclass, so overriding one would change nothing.
+NEVER_CALLED = ("play_rounds", "independent", "estimate")
 
 
 class Policy(ABC):
@@ -21,6 +25,21 @@ class Policy(ABC):
     def __init__(self, items: np.ndarray, users: int) -> None:
         self.items = as_vectors("items", items)
         self.users = whole_number("users", users, 1)
+
+    def __init_subclass__(cls) -> None:
+        for name in NEVER_CALLED:
+            owner = next((base for base in cls.__mro__ if name in vars(base)), Policy)
+            if not is_built_in(owner):
+                raise LocudError(
+                    f"{cls.__name__} overrides {name}, which a run would never call. "
+                    "Override select or update instead."
+                )
+
+    def _require_memory(self, per_user: int) -> None:
+        """Beside that, the items are held in several forms, and a few d x d matrices."""
+        count, dim = self.items.shape
+        what = f"A policy for {self.users:,} users and {count:,} items of {dim:,} dimensions"
+        require_memory(self.users * per_user + 32 * dim * (count + dim), what)
 
     def select(self, user: int, slate: Any) -> int:
         """Choose one of the item indices in `slate` for the user."""
@@ -33,7 +52,7 @@ class Policy(ABC):
         # On so few numbers, argmin and argmax are several times quicker than min and max.
         if offered.item(offered.argmin()) < 0 or offered.item(offered.argmax()) >= len(self.items):
             raise LocudError(f"A slate's items must be from 0 to {len(self.items) - 1}: {slate!r}.")
-        return offered.item(self._choose(index("user", user, self.users), offered.astype(np.int64)))
+        return offered.item(self._choose(index("user", user, self.users), offered))
 
     def update(self, user: int, item: int, reward: float) -> None:
         """Learn from the reward that the user gave the item. True and False count as 1 and 0."""
@@ -62,9 +81,9 @@ class Policy(ABC):
         vars(self).update(pickle.loads(outline, buffers=copies))
 
     @property
-    @abstractmethod
     def clusters(self) -> np.ndarray | None:
         """A label per user: those with equal labels are pooled. None if it has no clusters."""
+        return None
 
     @abstractmethod
     def _choose(self, user: int, slate: np.ndarray) -> int:
@@ -79,6 +98,18 @@ class Policy(ABC):
 
         `rewards` has the shape of `slates`; only the chosen item's entry may be read.
         """
+
+
+def is_built_in(cls: type) -> bool:
+    return cls.__module__.startswith("locud.policies.")
+
+
+def plays_in_batches(policy: object) -> bool:
+    """`play_rounds` passes `select` and `update` by, so it is for our own, unchanged policies."""
+    return is_built_in(type(policy)) and all(
+        getattr(getattr(policy, name), "__func__", None) is getattr(Policy, name)
+        for name in ("select", "update")
+    )
 
 
 def index(name: str, value: Any, count: int) -> int:

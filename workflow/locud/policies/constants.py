@@ -7,6 +7,7 @@ from typing import Any
 from locud.errors import LocudError, real_number, unknown
 
 SMALLEST_RIDGE = 1e-8  # Below this, rank-one updates of the inverse lose their precision.
+MAD_TO_SD = 1.4826  # The median absolute deviation of a normal distribution, times this, is its sd.
 BONUSES = ("sqrt", "linear")
 TIMINGS = ("current", "lagged", "released")
 OCCUD_RULES = ("algorithm", "released")

@@ -47,7 +47,7 @@ class Effort(NamedTuple):
 
     def most_runs(self, users: int) -> int:
         """A generous estimate of the whole search, in runs of the full size."""
-        leads = 2 * self.basins
-        small = (1 + self.bisection) * (self.starts + self.samples) + leads * self.evolution
-        full = leads * (self.bisection + 6) + self.rounds * (2 * self.constants + 6) + 30
+        candidates = 2 * self.basins
+        small = (1 + self.bisection) * (self.starts + self.samples) + candidates * self.evolution
+        full = candidates * (self.bisection + 6) + self.rounds * (2 * self.constants + 6) + 30
         return round(small * small_share(users)) + full

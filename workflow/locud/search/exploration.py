@@ -16,7 +16,7 @@ OTHER_BASIN = 0.2  # Points this many spans apart are followed up separately.
 PROMISING = 1.1  # A trial further behind the small world's best is not followed up.
 
 
-class Lead(NamedTuple):
+class Candidate(NamedTuple):
     """Constants that are worth a trial at full size."""
 
     values: Values
@@ -31,10 +31,10 @@ class Exploration(NamedTuple):
     share: float
     random: np.random.Generator
 
-    def leads(self, starts: Sequence[Values], is_new: bool) -> list[Lead]:
+    def candidates(self, starts: Sequence[Values], is_new: bool) -> list[Candidate]:
         """From the starts alone, unless the world `is_new` to the policy."""
         plain = self.objectives(clustering=False)
-        tried = [plain[0].play("start", one) for one in starts]
+        tried = [plain[0].play("start", start) for start in starts]
         kinds = [(plain, tried)]
         if self.space.threshold:
             clustering = self.objectives(clustering=True)
@@ -42,20 +42,20 @@ class Exploration(NamedTuple):
         if is_new:
             count = max(self.effort.samples // 2, self.effort.samples - len(starts))
             tried += self.sample(lambda at: plain[0].play("sample", self.space.values(at)), count)
-        least = min((one.loss for _, some in kinds for one in some), default=0.0)
+        least = min((trial.loss for _, trials in kinds for trial in trials), default=0.0)
 
-        leads = []
-        for objectives, some in kinds:
-            basins = distinct(self.space, some)[: self.effort.basins]
+        candidates = []
+        for objectives, trials in kinds:
+            basins = distinct(self.space, trials)[: self.effort.basins]
             for rank, trial in enumerate(basins):
                 if is_new and (rank == 0 or trial.loss <= PROMISING * least):
                     seed = int(self.random.integers(2**31))
                     centre = evolve(self.space, objectives, trial, self.effort.evolution, seed)
-                    leads.append(Lead(centre, objectives[0].clustering))
+                    candidates.append(Candidate(centre, objectives[0].clustering))
                 # A start was tuned at full size, and may be better than what grew from it here.
                 if trial.loss <= PROMISING * least and (rank == 0 or objectives is plain):
-                    leads.append(Lead(trial.values, objectives[0].clustering))
-        return leads
+                    candidates.append(Candidate(trial.values, objectives[0].clustering))
+        return candidates
 
     def objectives(self, clustering: bool) -> list[Objective]:
         return [Objective(self.trials, self.share, seed, clustering) for seed in self.seeds]
@@ -63,19 +63,19 @@ class Exploration(NamedTuple):
     def with_clusters(self, objective: Objective, starts: list[Trial], is_new: bool) -> list[Trial]:
         """The best threshold that finds clusters, for starts that pool and for sampled points."""
         space, effort, name = self.space, self.effort, str(self.space.threshold)
-        pooling = [one for one in starts if 0 < space.point(one.values)[name] < 1]
-        pooling.sort(key=lambda one: (one.outcome.regime == "alone", one.loss))
+        pooling = [trial for trial in starts if 0 < space.point(trial.values)[name] < 1]
+        pooling.sort(key=lambda trial: (trial.outcome.regime == "alone", trial.loss))
         found = [
-            bisect(space, objective, one.values, 2 * BAND, effort.bisection)
-            for one in pooling[: effort.starts // 2 if is_new else effort.basins]
+            bisect(space, objective, trial.values, 2 * BAND, effort.bisection)
+            for trial in pooling[: effort.starts // 2 if is_new else effort.basins]
         ]
 
         def fitted(point: Point) -> Trial:
             """From the threshold of the most similar trial."""
-            places = [space.point(one.values)[name] for one in found] or [0.5]
-            guesses = [space.values(point | {name: place}) for place in places]
-            apart = [space.distance(*pair) for pair in zip(guesses, values_of(found), strict=False)]
-            nearest = guesses[int(np.argmin(apart or [0]))]
+            similar = (space.point(trial.values)[name] for trial in found)
+            guesses = [space.values(point | {name: fraction}) for fraction in similar]
+            apart = list(map(space.distance, guesses, (trial.values for trial in found)))
+            nearest = guesses[np.argmin(apart)] if found else space.values(point | {name: 0.5})
             found.append(bisect(space, objective, nearest, STEP / 2, effort.bisection))
             return found[-1]
 
@@ -101,27 +101,25 @@ class Exploration(NamedTuple):
         study, tried = optuna.create_study(sampler=sampler), []
         for _ in range(count):
             asked, point = study.ask(), {}
-            for name, span in self.space.spans.items():
-                if "choices" in span:
-                    options = range(len(span["choices"]))
-                    point[name] = span["choices"][asked.suggest_categorical(name, options)]
+            for name in self.space.spans:
+                if choices := self.space.choices.get(name):
+                    point[name] = choices[asked.suggest_categorical(name, range(len(choices)))]
                 elif name != without:
-                    place = point[name] = asked.suggest_float(name, 0, 1)
-                    if ("bottom" in span and place <= END) or ("top" in span and place >= 1 - END):
-                        point[name] = math.copysign(math.inf, place - 0.5)
+                    interval = self.space.intervals[name]
+                    fraction = point[name] = asked.suggest_float(name, 0, 1)
+                    if interval.bottom is not None and fraction <= END:
+                        point[name] = -math.inf
+                    elif interval.top is not None and fraction >= 1 - END:
+                        point[name] = math.inf
             tried.append(play(point))
             study.tell(asked, tried[-1].loss)
         return tried
 
 
-def values_of(trials: Sequence[Trial]) -> list[Values]:
-    return [one.values for one in trials]
-
-
 def distinct(space: Space, trials: Sequence[Trial]) -> list[Trial]:
     """The best trial of each basin, the best first."""
     kept: list[Trial] = []
-    for trial in sorted(trials, key=lambda one: one.loss):
+    for trial in sorted(trials, key=lambda trial: trial.loss):
         if all(space.distance(trial.values, other.values) > OTHER_BASIN for other in kept):
             kept.append(trial)
     return kept

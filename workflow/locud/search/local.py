@@ -24,31 +24,32 @@ def bisect(space: Space, objective: Objective, start: Values, step: float, count
     assert name
     tried = {point[name]: objective.play("bisection", start)}
     for _ in range(count - 1):
-        places = sorted(tried)
-        at = min(range(len(places)), key=lambda one: tried[places[one]].loss)
-        regime = tried[places[at]].outcome.regime
+        fractions = sorted(tried)
+        at = min(range(len(fractions)), key=lambda index: tried[fractions[index]].loss)
+        regime = tried[fractions[at]].outcome.regime
         if regime == "alone":
-            place, step = places[-1] + step, 2 * step
+            fraction, step = fractions[-1] + step, 2 * step
         elif at == 0:
-            place, step = places[0] - step, 2 * step
-        elif at == len(places) - 1 and regime != "pooled":
-            place = places[at] + (places[at] - places[at - 1]) / 2
-        elif regime == "pooled" or places[at] - places[at - 1] >= places[at + 1] - places[at]:
-            place = (places[at - 1] + places[at]) / 2
+            fraction, step = fractions[0] - step, 2 * step
+        elif at == len(fractions) - 1 and regime != "pooled":
+            fraction = fractions[at] + (fractions[at] - fractions[at - 1]) / 2
+        elif (
+            regime == "pooled"
+            or fractions[at] - fractions[at - 1] >= fractions[at + 1] - fractions[at]
+        ):
+            fraction = (fractions[at - 1] + fractions[at]) / 2
         else:
-            place = (places[at] + places[at + 1]) / 2
-        tried[place] = objective.play("bisection", space.values(point | {name: place}))
+            fraction = (fractions[at] + fractions[at + 1]) / 2
+        tried[fraction] = objective.play("bisection", space.values(point | {name: fraction}))
     return best_of(tried.values())
 
 
 def first_steps(space: Space, point: Point, regime: str | None) -> dict[str, float]:
     """Shorter among clusters, since most constants move the band of thresholds that finds them."""
-    steps = dict.fromkeys(space.movable(point), STEP)
-    for name in steps:
-        span = space.spans[name]
-        if span.get("scale") == "whole":
-            steps[name] = max(STEP, 1 / (span["high"] - span["low"]))
-        elif regime == "clustered" and space.threshold:
+    steps = {}
+    for name in space.movable(point):
+        steps[name] = max(STEP, space.intervals[name].least_step)
+        if regime == "clustered" and space.threshold and space.intervals[name].scale != "whole":
             steps[name] = BAND if name == space.threshold else STEP * 2 / 3
     return steps
 
@@ -66,72 +67,67 @@ def evolve(
         return start.values
 
     def values_at(shift: np.ndarray) -> Values:
-        return space.values(shifted(point, steps, shift))
+        moves = zip(steps.items(), shift.tolist(), strict=False)
+        return space.values(point | {name: point[name] + by * step for (name, step), by in moves})
 
     # The library takes no single dimension, so there is always a spare one.
     strategy = CMA(np.zeros(max(2, len(steps))), 1.0, seed=seed, population_size=GENERATION)
     for generation in range(count // GENERATION):
         objective = objectives[generation % len(objectives)]
         shifts = [strategy.ask() for _ in range(GENERATION)]
-        strategy.tell([(one, objective.play("cma-es", values_at(one)).loss) for one in shifts])
+        strategy.tell([(at, objective.play("cma-es", values_at(at)).loss) for at in shifts])
     return values_at(strategy.mean)
 
 
-class Pattern:
-    """A pattern search, after Hooke and Jeeves. Its steps last from round to round."""
+def pattern_round(
+    space: Space, objective: Objective, start: Trial, steps: dict[str, float]
+) -> Trial:
+    """After Hooke and Jeeves: probe each constant both ways, and then move them all together.
 
-    def __init__(self, space: Space) -> None:
-        self.space = space
-        self.steps: dict[str, float] = {}
-
-    def round(self, objective: Objective, start: Trial) -> Trial:
-        """Probe each constant both ways, and then move them all together."""
-        space, best = self.space, start
-        origin = space.point(start.values)
-        names = first_steps(space, origin, start.outcome.regime)
-        steps = self.steps = names | self.steps
-        for name in names:
-            best = self.along(name, objective, best)
-        reached = space.point(best.values)
-        moved = {name: reached[name] - origin[name] for name in names}
-        if not all(map(math.isfinite, moved.values())) or len(names) < 2:
-            return best
-        if sum(abs(by) > abs(steps[name]) / 8 for name, by in moved.items()) > 1:
-            return self.follow(objective, best, moved)[0]
-        for stride in diagonals({name: steps[name] for name in names}):
-            if (found := self.follow(objective, best, stride)[0]) is not best:
-                return found
+    It updates `steps`, which last from round to round.
+    """
+    origin, best = space.point(start.values), start
+    first = first_steps(space, origin, start.outcome.regime)
+    for name in first:
+        best, steps[name] = probe(space, objective, best, name, steps.get(name, first[name]))
+    reached = space.point(best.values)
+    moved = {name: reached[name] - origin[name] for name in first}
+    if not all(map(math.isfinite, moved.values())) or len(first) < 2:
         return best
+    several_moved = sum(abs(by) > abs(steps[name]) / 8 for name, by in moved.items()) > 1
+    for stride in [moved] if several_moved else diagonals({name: steps[name] for name in first}):
+        found, _ = follow(space, objective, best, stride)
+        if found is not best:
+            return found
+    return best
 
-    def along(self, name: str, objective: Objective, start: Trial) -> Trial:
-        """It leaves the constant's step pointing downhill."""
-        span, step, losses = self.space.spans[name], self.steps[name], {}
-        if span.get("scale") == "whole":
-            step = math.copysign(max(abs(step), 1 / (span["high"] - span["low"])), step)
-        for way in (step, -step):
-            best, losses[way] = self.follow(objective, start, {name: way})
-            if best is not start:
-                self.steps[name] = way
-                return best
-        rise = fmean(losses.values()) / (start.loss or 1) - 1
-        factor = min(2, max(1 / 4, math.sqrt(RISE / max(rise, NOTICEABLE))))
-        self.steps[name] = min(losses, key=losses.__getitem__) * factor
-        return start
 
-    def follow(self, objective: Objective, best: Trial, stride: Point) -> tuple[Trial, float]:
-        """Strides double while they gain, so they can go far beyond an open span.
+def probe(
+    space: Space, objective: Objective, start: Trial, name: str, step: float
+) -> tuple[Trial, float]:
+    """The best trial along one constant, and the constant's next step, which points downhill."""
+    step, losses = math.copysign(max(abs(step), space.intervals[name].least_step), step), {}
+    for way in (step, -step):
+        best, losses[way] = follow(space, objective, start, {name: way})
+        if best is not start:
+            return best, way
+    rise = fmean(losses.values()) / (start.loss or 1) - 1
+    factor = min(2, max(1 / 4, math.sqrt(RISE / max(rise, NOTICEABLE))))
+    return start, min(losses, key=losses.__getitem__) * factor
 
-        Returns the best trial, and the loss of the one that ended the run.
-        """
-        while True:
-            point = self.space.point(best.values)
-            values = self.space.values(
-                point | {name: point[name] + stride[name] for name in stride}
-            )
-            trial = objective.play("pattern", values, PROBE_LIMIT)
-            if trial.loss >= (1 - NOTICEABLE) * best.loss:
-                return best, trial.loss
-            best, stride = trial, {name: 2 * by for name, by in stride.items()}
+
+def follow(space: Space, objective: Objective, best: Trial, stride: Point) -> tuple[Trial, float]:
+    """Strides double while they gain, so they can go far beyond an open span.
+
+    Returns the best trial, and the loss of the one that ended the run.
+    """
+    while True:
+        point = space.point(best.values)
+        values = space.values(point | {name: point[name] + stride[name] for name in stride})
+        trial = objective.play("pattern", values, PROBE_LIMIT)
+        if trial.loss >= (1 - NOTICEABLE) * best.loss:
+            return best, trial.loss
+        best, stride = trial, {name: 2 * by for name, by in stride.items()}
 
 
 def diagonals(steps: Point) -> list[Point]:
@@ -142,8 +138,3 @@ def diagonals(steps: Point) -> list[Point]:
     stiffest = min(steps, key=lambda name: abs(steps[name]))
     turned = steps | {stiffest: -steps[stiffest]}
     return [steps, turned, {name: -by for name, by in turned.items()}]
-
-
-def shifted(point: Point, steps: dict[str, float], shift: np.ndarray) -> Point:
-    moves = zip(steps.items(), shift.tolist(), strict=False)
-    return point | {name: point[name] + by * step for (name, step), by in moves}

@@ -1,19 +1,13 @@
 """A search space: a span per constant, and the map between constants and points.
 
-A span is `{choices: [...]}` or `{low, high, scale}`, and a point holds a choice or a fraction of
-the way from low to high. A numeric span may also have:
-
-- `open: true`: it says only where to start. Without this, its ends are limits.
-- `least`, `most`: the policy refuses a constant beyond these.
-- `unit`: the span's numbers are multiples of this; see UNITS.
-- `bottom`, `top`: a value that switches the constant off, such as 0. Its fraction is infinite.
-- `threshold: true`: the policy pools more users as this constant grows.
+A span is `{choices: [...]}`, or has the keys of `Interval`. A point holds, per constant, a choice
+or a fraction of the way from low to high.
 """
 
+import json
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 Span = dict[str, Any]
 Point = dict[str, Any]
@@ -24,16 +18,17 @@ SWITCHED_ON = 0.25  # How far into its span a constant that was off is tried.
 FURTHEST = 2.0  # In spans, beyond an open one. It keeps the constants finite.
 TYPICAL_CONFIDENCE = 0.4  # f(n) + f(n) for two users with 150 samples each
 PASSES = 40
+USUAL = {"ridge": 1}  # For a policy that is not given the constant
 
 
 def first_weight(values: Values) -> float:
     """Of a user's first sample, which is the lightest."""
     alpha = values.get("alpha", "off")
-    return 1.0 if alpha == "off" else min(1, alpha * math.sqrt(values.get("ridge", 1)))
+    return 1.0 if alpha == "off" else min(1, alpha * math.sqrt(values["ridge"]))
 
 
 def bonus_unit(values: Values) -> float:
-    size = first_weight(values) + values.get("ridge", 1)
+    size = first_weight(values) + values["ridge"]
     return size if values.get("bonus") == "linear" else math.sqrt(size)
 
 
@@ -42,45 +37,109 @@ def bonus_unit(values: Values) -> float:
 # product. In these units the ridges run along the axes, where a search can follow them.
 UNITS: dict[str | None, Callable[[Values], float]] = {
     None: lambda _: 1.0,
-    "inverse root ridge": lambda values: values.get("ridge", 1) ** -0.5,
+    "inverse root ridge": lambda values: values["ridge"] ** -0.5,
     "first weight": first_weight,
     "bonus": bonus_unit,
     "typical threshold": lambda values: 1 / (TYPICAL_CONFIDENCE + values.get("offset", 0)),
 }
 
 
-@dataclass(frozen=True)
+class Interval(NamedTuple):
+    low: float
+    high: float
+    scale: str = "linear"  # Or log, or whole.
+    open: bool = False  # It says only where to start. Otherwise its ends are limits.
+    least: float = 0  # The policy refuses a constant beyond these two.
+    most: float = math.inf
+    unit: str | None = None  # The interval's numbers are multiples of this; see UNITS.
+    bottom: Any = None  # Values that switch the constant off, such as 0, at an infinite fraction
+    top: Any = None
+    threshold: bool = False  # The policy pools more users as this constant grows.
+
+    def confined(self, fraction: float) -> float:
+        beyond = FURTHEST if self.open else 0.0
+        return min(max(fraction, -beyond), 1 + beyond)
+
+    def number_at(self, fraction: float) -> Any:
+        if math.isinf(fraction):
+            return self.top if fraction > 0 else self.bottom
+        if self.scale == "log":
+            return self.low * (self.high / self.low) ** self.confined(fraction)
+        return self.low + (self.high - self.low) * self.confined(fraction)
+
+    def fraction_of(self, value: Any, values: Values) -> float:
+        if value in (None, "growing"):  # Another search may have had it fixed so, or not at all.
+            return 0.5
+        if value == self.bottom:
+            return -math.inf
+        number = math.inf if value == "off" else value / UNITS[self.unit](values)
+        if self.top is not None and number >= self.high:
+            return math.inf
+        if number == math.inf:  # A threshold that pools everyone
+            return 1.0
+        if self.scale == "log":
+            logarithm = math.log(number / self.low) if number else -math.inf
+            return self.confined(logarithm / math.log(self.high / self.low))
+        return self.confined((number - self.low) / (self.high - self.low))
+
+    def rounded(self, value: float) -> float:
+        """To four digits, or more in a narrow span, and never past a limit."""
+        if self.scale == "whole":
+            value = round(value)
+        else:
+            narrowness = max(abs(self.low), abs(self.high)) / (self.high - self.low)
+            value = float(f"{value:.{4 + int(math.log10(max(narrowness, 1)))}g}")
+        if self.open or self.unit:
+            return min(max(value, self.least), self.most)
+        return min(max(value, self.low), self.high)
+
+    @property
+    def least_step(self) -> float:
+        return 1 / (self.high - self.low) if self.scale == "whole" else 0.0
+
+
+def identical(left: Any, right: Any) -> bool:
+    """To `==`, the choices 1, 1.0 and True are all the same. To a policy they need not be."""
+    return json.dumps(left, sort_keys=True) == json.dumps(right, sort_keys=True)
+
+
+def nearest_choice(value: Any, choices: list[Any]) -> Any:
+    return max(choices, key=lambda choice: (identical(choice, value), choice == value))
+
+
 class Space:
-    spans: dict[str, Span]
-    fixed: Values
-
-    @property
-    def numeric(self) -> list[str]:
-        return [name for name, span in self.spans.items() if "choices" not in span]
-
-    @property
-    def threshold(self) -> str | None:
-        return next((name for name in self.spans if self.spans[name].get("threshold")), None)
+    def __init__(self, spans: dict[str, Span], fixed: Values) -> None:
+        self.spans, self.fixed = spans, fixed
+        self.choices = {name: span["choices"] for name, span in spans.items() if "choices" in span}
+        self.intervals = {
+            name: Interval(**span) for name, span in spans.items() if "choices" not in span
+        }
+        self.threshold = next((name for name in spans if spans[name].get("threshold")), None)
 
     def movable(self, point: Point) -> list[str]:
         """The numeric constants that are not switched off."""
-        return [name for name in self.numeric if math.isfinite(point[name])]
+        return [name for name in self.intervals if math.isfinite(point[name])]
 
     def values(self, point: Point) -> Values:
         """The constants at the point, rounded to be easy to retype, with the fixed ones."""
-        spans = self.spans
-        numbers = {name: number_at(span, point[name]) for name, span in spans.items()}
-        values, movable = numbers | self.fixed, self.movable(point)
-        measured = [name for unit in UNITS for name in movable if spans[name].get("unit") == unit]
+        intervals, movable = self.intervals, self.movable(point)
+        numbers = {name: interval.number_at(point[name]) for name, interval in intervals.items()}
+        values = {name: point[name] for name in self.spans} | numbers | self.fixed
+        measured = [name for unit in UNITS for name in movable if intervals[name].unit == unit]
         for _ in range(PASSES):  # The units of alpha and lambda depend on each other.
             for name in measured:
-                values[name] = numbers[name] * UNITS[spans[name].get("unit")](values)
-        return values | {name: rounded(spans[name], values[name]) for name in movable}
+                values[name] = numbers[name] * UNITS[intervals[name].unit](USUAL | values)
+        return values | {name: intervals[name].rounded(values[name]) for name in movable}
 
     def point(self, values: Values) -> Point:
-        """The nearest point to these constants."""
-        values = values | self.fixed
-        return {name: place_of(span, values[name], values) for name, span in self.spans.items()}
+        """The nearest point to these constants, which need not be all of them."""
+        values = USUAL | values | self.fixed
+        return {
+            name: nearest_choice(values.get(name), self.choices[name])
+            if name in self.choices
+            else self.intervals[name].fraction_of(values.get(name), values)
+            for name in self.spans
+        }
 
     def nearest(self, values: Values) -> Values:
         """Constants from elsewhere, within this space's limits and with its fixed ones."""
@@ -88,21 +147,24 @@ class Space:
 
     def distance(self, left: Values, right: Values) -> float:
         """In spans. Another choice, or a constant that only one has switched off, counts as 1."""
-        ours, theirs, numeric = self.point(left), self.point(right), self.numeric
+        ours, theirs = self.point(left), self.point(right)
         return math.hypot(
             *(
-                min(1, abs(ours[name] - theirs[name])) if name in numeric else 1
+                min(1, abs(ours[name] - theirs[name])) if name in self.intervals else 1
                 for name in self.spans
-                if ours[name] != theirs[name]
+                if not identical(ours[name], theirs[name])
             )
         )
 
     def switches(self, point: Point) -> list[Point]:
         """The changes that no small step makes: another choice, or a constant switched on."""
         changes: list[Point] = []
-        for name, span in self.spans.items():
-            if "choices" in span:
-                changes += [{name: other} for other in span["choices"] if other != point[name]]
+        for name in self.spans:
+            if name in self.choices:
+                others = (
+                    other for other in self.choices[name] if not identical(other, point[name])
+                )
+                changes += [{name: other} for other in others]
             elif math.isinf(point[name]):
                 changes.append({name: SWITCHED_ON if point[name] < 0 else 1 - SWITCHED_ON})
         return changes
@@ -113,52 +175,6 @@ class Space:
         return [
             name
             for name in self.movable(point)
-            if not (span := self.spans[name]).get("open")
-            and (point[name] >= 1 - END or (point[name] <= END and span["low"] != 0))
+            if not (interval := self.intervals[name]).open
+            and (point[name] >= 1 - END or (point[name] <= END and interval.low != 0))
         ]
-
-
-def confined(span: Span, fraction: float) -> float:
-    beyond = FURTHEST if span.get("open") else 0.0
-    return min(max(fraction, -beyond), 1 + beyond)
-
-
-def number_at(span: Span, place: Any) -> Any:
-    if "choices" in span:
-        return place
-    if math.isinf(place):
-        return span["top" if place > 0 else "bottom"]
-    low, high, fraction = span["low"], span["high"], confined(span, place)
-    if span.get("scale") == "log":
-        return low * (high / low) ** fraction
-    return low + (high - low) * fraction
-
-
-def place_of(span: Span, value: Any, values: Values) -> Any:
-    if "choices" in span:
-        return value if value in span["choices"] else span["choices"][0]
-    if value == span.get("bottom"):
-        return -math.inf
-    low, high = span["low"], span["high"]
-    number = math.inf if value == "off" else value / UNITS[span.get("unit")](values)
-    if "top" in span and number >= high:
-        return math.inf
-    if number == math.inf:  # A threshold that pools everyone
-        return 1.0
-    if span.get("scale") == "log":
-        return confined(
-            span, math.log(number / low) / math.log(high / low) if number else -math.inf
-        )
-    return confined(span, (number - low) / (high - low))
-
-
-def rounded(span: Span, value: float) -> float:
-    """To four digits, or more in a narrow span, and never past a limit."""
-    if span.get("scale") == "whole":
-        value = round(value)
-    else:
-        narrowness = max(abs(span["low"]), abs(span["high"])) / (span["high"] - span["low"])
-        value = float(f"{value:.{4 + int(math.log10(max(narrowness, 1)))}g}")
-    if span.get("open") or "unit" in span:
-        return min(max(value, span.get("least", 0)), span.get("most", math.inf))
-    return min(max(value, span["low"]), span["high"])

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.search.effort import Effort
-from locud.search.exploration import Exploration, Lead, distinct
-from locud.search.local import BAND, STEP, Pattern, bisect
+from locud.search.exploration import Candidate, Exploration, distinct
+from locud.search.local import BAND, STEP, bisect, pattern_round, probe
 from locud.search.space import Space, Values
 from locud.search.trials import Objective, Trial, Trials, best_of
 
@@ -44,44 +44,50 @@ class StagedSearch:
         if not space.spans:
             return self.first.play("final", space.fixed).values
         held = [self.first.play("published", known.published)] if known.published else []
-        held += [self.first.play("offer", space.nearest(one), math.inf) for one in known.offers]
-        rivals = [self.first.play("rival", space.nearest(one)) for one in known.rivals]
-        starts = [*(one.values for one in [*held, *rivals]), *map(space.nearest, known.starts)]
+        held += [self.first.play("offer", space.nearest(offer), math.inf) for offer in known.offers]
+        rivals = [self.first.play("rival", space.nearest(other)) for other in known.rivals]
+        starts = [*(trial.values for trial in [*held, *rivals]), *map(space.nearest, known.starts)]
         exploration = Exploration(space, self.trials, self.effort, self.seeds, share, self.random)
-        finalists = [*held, *rivals, *map(self.at_full_size, exploration.leads(starts, is_new))]
-        finalists += [self.with_threshold_fitted(space.nearest(one)) for one in known.related]
+        finalists = [
+            *held,
+            *rivals,
+            *map(self.at_full_size, exploration.candidates(starts, is_new)),
+        ]
+        finalists += [self.with_threshold_fitted(space.nearest(other)) for other in known.related]
         least = best_of(finalists).loss
-        contenders = distinct(space, [one for one in finalists if one.loss <= CONTENDING * least])
-        best = min((one.values for one in [*held, *contenders[:2]]), key=self.mean_regret)
+        contenders = distinct(
+            space, [trial for trial in finalists if trial.loss <= CONTENDING * least]
+        )
+        best = min((trial.values for trial in [*held, *contenders[:2]]), key=self.mean_regret)
         best = self.improved(best)
         if known.published and not self.replaces(best, known.published):
             return known.published
         return best
 
-    def at_full_size(self, lead: Lead) -> Trial:
+    def at_full_size(self, candidate: Candidate) -> Trial:
         """The threshold that finds clusters shifts with the number of users."""
-        if not lead.clustering:
-            return self.first.play("finalist", lead.values)
+        if not candidate.clustering:
+            return self.first.play("finalist", candidate.values)
         objective = Objective(self.trials, 1.0, self.seeds[0], clustering=True)
-        found = bisect(self.space, objective, lead.values, BAND, (self.effort.bisection + 2) // 2)
-        self.first.played += [one._replace(loss=one.outcome.loss) for one in objective.played]
+        found = bisect(
+            self.space, objective, candidate.values, BAND, (self.effort.bisection + 2) // 2
+        )
+        self.first.played += [trial._replace(loss=trial.outcome.loss) for trial in objective.played]
         return found._replace(loss=found.outcome.loss)
 
     def with_threshold_fitted(self, values: Values) -> Trial:
         name = self.space.threshold
         if name is None or name not in self.space.movable(self.space.point(values)):
             return self.first.play("rival", values)
-        objective, pattern = Objective(self.trials, 1.0, self.seeds[0]), Pattern(self.space)
-        best, pattern.steps[name] = objective.play("rival", values), STEP
-        for _ in range(2):
-            best = pattern.along(name, objective, best)
-            pattern.steps[name] /= 2
+        objective = Objective(self.trials, 1.0, self.seeds[0])
+        best, step = probe(self.space, objective, objective.play("rival", values), name, STEP)
+        best, _ = probe(self.space, objective, best, name, step / 2)
         self.first.played += objective.played
         return best
 
     def improved(self, best: Values) -> Values:
         """Rounds of the pattern search, on each seed in turn, until they stop gaining."""
-        space, pattern, fruitless = self.space, Pattern(self.space), 0
+        space, steps, fruitless = self.space, dict[str, float](), 0
         for number in range(self.effort.rounds):
             seed = self.seeds[number % len(self.seeds)]
             objective = Objective(self.trials, 1.0, seed)
@@ -89,7 +95,7 @@ class StagedSearch:
             for change in space.switches(space.point(best)) if number == 0 else []:
                 values = space.values(space.point(start.values) | change)
                 start = best_of([start, objective.play("switch", values)])
-            found = pattern.round(objective, start)
+            found = pattern_round(space, objective, start, steps)
             if seed == self.first.seed:
                 self.first.played += objective.played
             before = self.mean_regret(best)
@@ -117,7 +123,7 @@ class StagedSearch:
         best = self.first.play("final", winner, math.inf)
         for values in earlier:
             self.first.play("published", values, math.inf)
-        whole = [one for one in self.first.played if one.outcome.played == 1]
+        whole = [trial for trial in self.first.played if trial.outcome.played == 1]
         others = distinct(self.space, [best._replace(loss=-math.inf), *whole])[1:]
         picks = dict(zip(("best", "second", "third"), [best, *others, best, best], strict=False))
         return picks | {regime: self.best_in(regime, best, whole) for regime in REGIMES}
@@ -127,7 +133,7 @@ class StagedSearch:
         name = self.space.threshold
         if name is None or best.outcome.regime == regime:
             return best
-        inside = [one for one in whole if one.outcome.regime == regime]
+        inside = [trial for trial in whole if trial.outcome.regime == regime]
         if inside or regime == "clustered":
             return best_of(inside or [best])
         extreme = best.values | {name: math.inf if regime == "pooled" else 0}

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from locud.search.space import Values
+from locud.search.space import Values, identical
 
 HOPELESS = 1.12  # A trial is stopped once its regret is this many times the best one's.
 UNCLUSTERED = 100.0
@@ -65,10 +65,19 @@ class Trials:
                     file.write("\n" + json.dumps([key, outcome]))
         if outcome.played == 1:
             self.finished[name] = outcome
-        place = {"origin": origin, "share": share, "seed": seed, "constants": values}
+        asked = {"origin": origin, "share": share, "seed": seed, "constants": values}
         result = {"regret": outcome.regret, "rounds": outcome.rounds, "stopped": outcome.played < 1}
-        self.rows.append(place | result | {"clusters": outcome.clusters, "regime": outcome.regime})
+        self.rows.append(asked | result | {"clusters": outcome.clusters, "regime": outcome.regime})
         return outcome
+
+    def row_of(self, values: Values, seed: int) -> int:
+        """The number of the row in which these constants played the full world to its end."""
+        return next(
+            number
+            for number, row in enumerate(self.rows)
+            if (row["share"], row["seed"], row["stopped"]) == (1, seed, False)
+            and identical(row["constants"], values)
+        )
 
 
 class Trial(NamedTuple):
@@ -78,7 +87,7 @@ class Trial(NamedTuple):
 
 
 def best_of(trials: Iterable[Trial]) -> Trial:
-    return min(trials, key=lambda one: one.loss)
+    return min(trials, key=lambda trial: trial.loss)
 
 
 @dataclass
@@ -96,7 +105,9 @@ class Objective:
     played: list[Trial] = field(default_factory=list)
 
     def play(self, origin: str, values: Values, patience: float = HOPELESS) -> Trial:
-        limit = patience * min((one.loss for one in self.played if one.loss), default=math.inf)
+        limit = patience * min(
+            (trial.loss for trial in self.played if trial.loss), default=math.inf
+        )
         outcome = self.trials.run(origin, values, self.share, self.seed, limit)
         is_lost = self.clustering and outcome.regime == "alone"
         self.played.append(Trial(outcome.loss * (UNCLUSTERED if is_lost else 1), values, outcome))

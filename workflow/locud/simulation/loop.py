@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from locud.detectors.detection import Detection
-from locud.policies.base import Policy
+from locud.policies.base import plays_in_batches
 from locud.policies.plugin import PluginPolicy
 from locud.simulation.detector_set import DetectorSet
 from locud.simulation.progress import Progress, clocked
@@ -92,7 +92,7 @@ class Simulation:
     def _play(self, batches: Iterable[Rounds], give_up: GiveUp | None) -> Run:
         instance, world, policy = self.instance, self.world, self.policy
         corrupted = instance.corrupted
-        player = policy if isinstance(policy, Policy) else PluginPolicy(policy, len(corrupted))
+        player = policy if plays_in_batches(policy) else PluginPolicy(policy, len(corrupted))
         attacker = Attacker(world.lies, corrupted, self.own_attack)
         panel = DetectorSet(self.detectors, policy, instance.items, corrupted)
         score, progress = ClusterScores(instance.clusters), Progress(self.label, world.rounds)

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from locud.kernels.ridge import CEILING_MARGIN, Pools
+from locud.kernels.ridge import BOUND_MARGIN, Pools
 from locud.policies.mixture.clusters import Clusters, single, steadied
-from locud.policies.mixture.gaussian import Posterior
 from locud.policies.mixture.matrices import add_inverses
-from locud.policies.mixture.population import Population
+from locud.policies.mixture.population import Population, Posterior
 
 CHUNK = 32  # users at a time, so that their matrices stay in the cache
 NEGLIGIBLE = 1e-3
@@ -26,15 +25,15 @@ def set_beliefs(
 ) -> None:
     """One Gaussian per user: the posteriors as a loner and as a member, by their chances."""
     noise, dim = population.noise, len(population.centre)
-    alone = clustered[1].membership[:, 0] if clustered else np.ones(len(loners.sd))
+    members, fit = clustered or (None, None)
+    alone = fit.membership[:, 0] if fit else np.ones(len(loners.sd))
     alone = np.where(alone < NEGLIGIBLE, 0, np.where(alone > 1 - NEGLIGIBLE, 1, alone))
     loner_means, member_means = loners.sd * loners.offset, np.zeros(loners.sd.shape)
     pools.inverse[:] = 0
     for users in chunks(alone > 0):
         scales = np.sqrt(alone[users, None]) * loners.sd[users] / noise
         add_inverses(pools, users, as_loner(population, loners, users), scales)
-    if clustered:
-        members, fit = clustered
+    if members and fit:
         for users in chunks(alone < 1):
             member_means[users], covariances = as_member(members, fit, users)
             scales = np.sqrt(1 - alone[users, None]) * members.sd[users] / noise
@@ -43,9 +42,9 @@ def set_beliefs(
     means = member_means + alone[:, None] * (loner_means - member_means)
     pools.theta[:, :dim] = population.centre + means
     # With M^-1 = L + L', q is at most 2 |L| |x|^2, in the Frobenius norm.
-    norms = 2 * CEILING_MARGIN * np.sqrt(np.vecdot(pools.inverse, pools.inverse))
+    norms = 2 * BOUND_MARGIN * np.sqrt(np.vecdot(pools.inverse, pools.inverse))
     lengths = np.vecdot(pools.items, pools.items)
-    np.outer(norms.astype(np.float32), lengths.astype(np.float32), pools.ceilings)
+    np.outer(norms.astype(np.float32), lengths.astype(np.float32), pools.variance_bounds)
 
 
 def chunks(chosen: np.ndarray) -> list[np.ndarray]:

@@ -12,15 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.kernels.cache import kernel
-from locud.policies.mixture.gaussian import Posterior
 from locud.policies.mixture.matrices import inverses
-from locud.policies.mixture.splits import split
+from locud.policies.mixture.population import STEEPEST_FALL, Posterior
 
 MOST_CLUSTERS = 96
 LEAST_MEMBERS = 1.5
 STEPS = 9
 ROUNDING = 1e-6
 SETTLED = 0.002  # EM stops once the mean user's membership moves by less than this.
+
+MOST_PARTS = 24
+LLOYD_STEPS = 8
+
+FIRST_WITHIN = 0.25
+WIDEST_WITHIN = 0.5  # Beyond it users are better treated as loners.
 
 
 class Likelihoods(NamedTuple):
@@ -41,12 +46,18 @@ class Clusters(NamedTuple):
 
 
 def likelihoods(
-    members: Posterior, advantage: np.ndarray, within: float, doubt: np.ndarray, out: np.ndarray
+    members: Posterior,
+    advantage: np.ndarray,
+    within: float,
+    centre_covariance: np.ndarray,
+    out: np.ndarray,
 ) -> Likelihoods:
-    """`doubt` is the covariance of the population's centre. `out` receives I - J."""
+    """`centre_covariance` is the population's. `out` receives I - J."""
     dim = members.offset.shape[1]
     fill_information(members.covariance, out)
-    prior = np.linalg.inv(np.eye(dim) / within + doubt / np.outer(members.sd[0], members.sd[0]))
+    prior = np.linalg.inv(
+        np.eye(dim) / within + centre_covariance / np.outer(members.sd[0], members.sd[0])
+    )
     return Likelihoods(members, out, advantage, within, prior)
 
 
@@ -64,7 +75,9 @@ def fit_clusters(data: Likelihoods, membership: np.ndarray, rng: np.random.Gener
     """Start from the last membership, split what looks mixed, and keep what pays for itself."""
     clusters = em_step(data, membership)
     labels = clusters.membership.argmax(axis=1)
-    proposal = split(clusters.membership, pulls(data, clusters, labels), MOST_CLUSTERS + 1, rng)
+    proposal = split(
+        clusters.membership, whitened_gradients(data, clusters, labels), MOST_CLUSTERS + 1, rng
+    )
     if proposal.shape != clusters.membership.shape:
         clusters = converge(data, proposal)
     return converge(data, prune(data, clusters), 2)
@@ -161,14 +174,113 @@ def gradients(data: Likelihoods, centres: np.ndarray) -> np.ndarray:
     return data.members.offset - centres + np.matvec(data.members.covariance, centres)
 
 
-def pulls(data: Likelihoods, clusters: Clusters, labels: np.ndarray) -> np.ndarray:
+def whitened_gradients(data: Likelihoods, clusters: Clusters, labels: np.ndarray) -> np.ndarray:
     """Each user's gradient at its centre, whitened: unit covariance if the cluster is right."""
     dim = clusters.centres.shape[1]
-    pull = gradients(data, np.vstack([np.zeros(dim), clusters.centres])[labels])
+    whitened = gradients(data, np.vstack([np.zeros(dim), clusters.centres])[labels])
     chosen = labels[:, None] == np.arange(len(clusters.centres) + 1)
     for inside, information in zip(chosen.T, summed_information(data, 1.0 * chosen), strict=True):
         if inside.any():
             definite = information + (1e-3 * np.trace(information) / dim + 1e-12) * np.eye(dim)
             root = np.linalg.cholesky(definite / inside.sum())
-            pull[inside] = np.linalg.solve(root, pull[inside].T).T
-    return pull
+            whitened[inside] = np.linalg.solve(root, whitened[inside].T).T
+    return whitened
+
+
+def split(
+    membership: np.ndarray, whitened: np.ndarray, most: int, rng: np.random.Generator
+) -> np.ndarray:
+    """The membership with added columns, up to `most` in all.
+
+    In a true cluster the `whitened` gradients are white noise, whose covariance has no eigenvalue
+    much above the Marchenko-Pastur edge. Users who differ along s directions are cut into about
+    1.5 (s + 1) parts by k-means on those directions; parts too many are pruned later.
+    """
+    labels, columns = membership.argmax(axis=1), list(membership.T)
+    for component in np.argsort(-membership.sum(axis=0), kind="stable"):
+        inside = np.flatnonzero(labels == component)
+        most_parts = min(MOST_PARTS, most - len(columns), len(inside) // 2 + 1)
+        if len(inside) < 2 or most_parts < 2:
+            continue
+        points = whitened[inside]
+        variances, directions = np.linalg.eigh(points.T @ points / len(points))
+        mixed = variances > (1 + np.sqrt(points.shape[1] / len(points))) ** 2
+        if not mixed.any():
+            continue
+        parts = k_means(
+            points @ directions[:, mixed], min(3 * (mixed.sum() + 1) // 2, most_parts), rng
+        )
+        # Users who only lean to this component keep their share of it through its first part.
+        shares = np.zeros((parts.max() + 1, len(labels)))
+        shares[parts, inside] = membership[inside, component]
+        rest = membership[:, component] * (labels != component)
+        if component == 0:
+            columns[0] = rest
+            columns += list(shares)
+        else:
+            shares += rest / len(shares)
+            columns[component] = shares[0]
+            columns += list(shares[1:])
+    return np.column_stack(columns)
+
+
+def k_means(points: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Labels from a k-means++ start. Importing scikit-learn's would outlast a short run."""
+    centres = points[[rng.integers(len(points))]]
+    nearest = ((points - centres[0]) ** 2).sum(axis=1)
+    while len(centres) < count and nearest.sum() > 0:
+        centres = np.vstack([centres, points[rng.choice(len(points), p=nearest / nearest.sum())]])
+        nearest = np.minimum(nearest, ((points - centres[-1]) ** 2).sum(axis=1))
+    for _ in range(LLOYD_STEPS):
+        labels = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
+        chosen = labels == np.unique(labels)[:, None]
+        centres = chosen @ points / chosen.sum(axis=1, keepdims=True)
+    return chosen.argmax(axis=0)
+
+
+def learn_within(
+    data: Likelihoods, clusters: Clusters, false_scatter: np.ndarray, well_known: bool
+) -> float:
+    """One step of weighted Fisher scoring for the share of the spread that is within clusters.
+
+    Chosen items are alike, so one direction is seen far better than the rest, and it says least
+    about which item is best. Such directions are weighted down to count like the others.
+    `well_known` says that users have many more samples than there are dimensions.
+    """
+    weights = clusters.membership[:, 1:]
+    if weights.sum() < LEAST_MEMBERS:
+        return FIRST_WITHIN
+    users, dim = data.members.offset.shape
+    centres, covariances = single(clusters.centres), single(data.members.covariance)
+    moved = (centres @ covariances.reshape(-1, dim).T).reshape(-1, users, dim)
+    moved += single(data.members.offset)
+    moved -= centres[:, None]  # the gradient of each user at each centre
+    scatter = ((moved * single(weights).T[:, :, None]).mT @ moved).astype(float)
+    scatter -= np.multiply.outer(weights.mean(axis=0), false_scatter)
+
+    # Per cluster and principal direction: the sums of I - J, of its square, and of gradient^2.
+    seen, directions = np.linalg.eigh(summed_information(data, weights))
+    seen, sizes = np.maximum(seen, 1e-30), weights.sum(axis=0)[:, None] + 1e-9
+    diagonal = data.information[:, np.equal(*np.triu_indices(dim))]
+    norms = 2 * np.vecdot(data.information, data.information) - np.vecdot(diagonal, diagonal)
+    uneven = np.maximum(norms @ weights - (seen**2 / sizes).sum(axis=1), 0)
+    squares = seen**2 / sizes + seen * (uneven / seen.sum(axis=1))[:, None]
+    observed = (directions * (scatter @ directions)).sum(axis=1)
+    expected = seen - squares / (seen + data.within)  # Fitting the centres takes some away.
+
+    counts = np.minimum(2 * np.quantile(seen, 0.25, axis=1, keepdims=True) / seen, 1) ** 2
+    fisher = (counts * squares).sum() + 2
+    growth = 1 + (counts * (observed - expected)).sum() / fisher
+    growth = max(growth, np.sqrt(2 / fisher), STEEPEST_FALL)
+    if well_known:
+        # Users who still lie between centres are a continuum, which tight clusters would round off.
+        growth = max(growth, 3 * ambiguity(clusters))
+    return float(np.clip(data.within * growth, 1e-8, WIDEST_WITHIN))
+
+
+def ambiguity(clusters: Clusters) -> float:
+    """The variance of v per axis, for the mean member, that comes from not knowing its cluster."""
+    weights, centres = clusters.membership[:, 1:], clusters.centres
+    sums = weights @ centres
+    variances = weights @ np.vecdot(centres, centres) - np.vecdot(sums, sums) / weights.sum(axis=1)
+    return variances.sum() / (weights.sum() * centres.shape[1])

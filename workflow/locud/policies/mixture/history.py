@@ -58,8 +58,8 @@ def merged(older: Samples, newer: Samples) -> Samples:
     return Samples(*(np.concatenate(pair)[order] for pair in zip(older, newer, strict=True)))
 
 
-def bounds(samples: Samples, users: int) -> np.ndarray:
-    """User i has the merged samples from bounds[i] up to bounds[i + 1]."""
+def user_starts(samples: Samples, users: int) -> np.ndarray:
+    """User i has the merged samples from entry i up to entry i + 1."""
     return np.searchsorted(samples.users, np.arange(users + 1, dtype=samples.users.dtype))
 
 
@@ -99,10 +99,10 @@ def weigh(sums: Sums, ratio: float) -> None:
 
 def kept(samples: Samples, users: int) -> Samples:
     """Each user's first and latest merged samples. The verdict on the others is final."""
-    edges, half = bounds(samples, users), most_kept(users) // 2
-    if np.diff(edges).max() <= 2 * half:
+    starts, half = user_starts(samples, users), most_kept(users) // 2
+    if np.diff(starts).max() <= 2 * half:
         return samples
     at = np.arange(len(samples.users))
     return samples.take(
-        (at < edges[samples.users] + half) | (at >= edges[samples.users + 1] - half)
+        (at < starts[samples.users] + half) | (at >= starts[samples.users + 1] - half)
     )

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from locud.kernels.cache import inlined, inner, kernel
-from locud.kernels.lanes import DOUBLES, aligned_zeros, load, padded, splat, store
 from locud.kernels.ridge import Pools
+from locud.kernels.simd import DOUBLES, aligned_zeros, load, padded, splat, store
 
 BLOCK = 4
 
@@ -104,7 +104,7 @@ def invert_each(
 
 @kernel
 def add_inverses(pools: Pools, users: np.ndarray, matrices: np.ndarray, scales: np.ndarray) -> None:
-    """M^-1 += R A R in these users' pools, in the ridge core's half-matrix layout."""
+    """M^-1 += R A R in these users' pools, in the ridge core's packed layout."""
     dim = scales.shape[1]
     for index in range(len(users)):
         inverse, scale, at = pools.inverse[users[index]], scales[index], 0

@@ -1,19 +1,20 @@
 """The policy `mixture`: when to refit, and in what order."""
 
-from collections.abc import Callable
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from locud.kernels.binding import bound
-from locud.kernels.choice import Exploration, make_scratch
-from locud.kernels.memory import require_memory
+from locud.kernels.choice import Bonus
 from locud.kernels.ridge import make_pools, pool_bytes
-from locud.policies.base import Policy
+from locud.policies.compiled import CompiledPolicy
 from locud.policies.mixture.beliefs import set_beliefs, set_posteriors
-from locud.policies.mixture.clusters import Likelihoods, fit_clusters, likelihoods
-from locud.policies.mixture.features import coordinates
-from locud.policies.mixture.gaussian import Posterior, log_evidence, regress
+from locud.policies.mixture.clusters import (
+    FIRST_WITHIN,
+    Likelihoods,
+    fit_clusters,
+    learn_within,
+    likelihoods,
+)
 from locud.policies.mixture.history import (
     BYTES_PER_SAMPLE,
     FEWEST_KEPT,
@@ -28,23 +29,26 @@ from locud.policies.mixture.history import (
 )
 from locud.policies.mixture.population import (
     Population,
+    Posterior,
     false_scatter,
     first_guess,
     fit_users,
     learn_variances,
+    log_evidence,
+    regress,
 )
 from locud.policies.mixture.quirks import learn_quirks, top_of_scale
-from locud.policies.mixture.rounds import Beliefs, choose_one, learn_one, play
-from locud.policies.mixture.trust import first_judge, near_median, review
-from locud.policies.mixture.within import FIRST_WITHIN, learn_within
-from locud.policies.pooled import grouped
+from locud.policies.mixture.rounds import Beliefs, play
+from locud.policies.mixture.trust import first_trust, near_median, review
 
 FIRST_REFIT = 16
 LEAST_OPTIMISM, MOST_OPTIMISM = 0.5, 2.5
 SLOWNESS = 5  # A user's rounds per item for which optimism grows by 1
 
+FLAT = 1e-9  # A column that varies by less than this share of its size is constant.
 
-class Mixture(Policy):
+
+class Mixture(CompiledPolicy):
     """Robust, clustered, empirical-Bayes UCB. It has no constants to tune."""
 
     def __init__(self, items: np.ndarray, users: int) -> None:
@@ -52,14 +56,13 @@ class Mixture(Policy):
         features = coordinates(self.items)
         users, dim = self.users, features.shape[1]
         each = 2 * pool_bytes(features) + 28 * dim**2 + 1000 * dim + 24 * len(features)
-        each += FEWEST_KEPT * BYTES_PER_SAMPLE
-        require_memory(users * each, f"mixture with {users:,} users and {len(features):,} items")
+        self._require_memory(each + FEWEST_KEPT * BYTES_PER_SAMPLE)
 
         self.sums = make_sums(features, users)
         self.population = first_guess(self.sums)
-        self.rounds = 0
-        self._judged, self._fresh, self._waiting = make_samples(0), make_samples(FIRST_REFIT), 0
-        self._judge, self._exploration = first_judge(users), Exploration(0.0, False, False, dim)
+        self.pool_of, self._last_refit, self.next_refit = np.arange(users), 0, FIRST_REFIT
+        self._judged, self._fresh = make_samples(0), make_samples(FIRST_REFIT)
+        self._trust, self._bonus = first_trust(users), Bonus(0.0, False, False, dim)
         self._membership, self._within = np.ones((users, 1)), FIRST_WITHIN
         self._pools = make_pools(features, users, 1.0, users)  # what users are served by
         self._beliefs = Beliefs(self._pools, np.zeros(self.sums.pairs.shape, np.float32))
@@ -70,7 +73,7 @@ class Mixture(Policy):
     @property
     def samples(self) -> Samples:
         """A copy of all that are kept: by user, and each user's in order of time."""
-        return merged(self._judged, self._fresh.take(slice(self._waiting)))
+        return merged(self._judged, self._fresh.take(slice(self.finished - self._last_refit)))
 
     @property
     def estimates(self) -> np.ndarray:
@@ -84,50 +87,21 @@ class Mixture(Policy):
         labels = np.where(labels == 0, self._membership.shape[1] + np.arange(self.users), labels)
         return np.unique(labels, return_inverse=True)[1]
 
-    @cached_property
-    def _calls(self) -> tuple[Callable[..., int], Callable[..., None]]:
-        choose = bound(choose_one, self._beliefs, self._judge, self._exploration)
-        return choose, bound(learn_one, self._beliefs, self._judge)
+    def _loop(self) -> tuple[Any, ...]:
+        model = self._beliefs, self.pool_of, self._trust, self._bonus
+        return play, *model, self._fresh, self._last_refit
 
-    def _choose(self, user: int, slate: np.ndarray) -> int:
-        return self._calls[0](user, slate, make_scratch(len(slate)))
-
-    def _learn(self, user: int, item: int, reward: float) -> None:
-        self._calls[1](user, item, reward)
-        fresh, at = self._fresh, self._waiting
-        fresh.users[at], fresh.items[at], fresh.rewards[at] = user, item, reward
-        self._advance(1)
-
-    def play_rounds(self, users: np.ndarray, slates: np.ndarray, rewards: np.ndarray) -> np.ndarray:
-        positions, scratch = np.empty(len(users), np.int64), make_scratch(slates.shape[1])
-        start = 0
-        while start < len(users):
-            stop = min(len(users), start + len(self._fresh.users) - self._waiting)
-            part, rows = slice(start, stop), slice(self._waiting, self._waiting + stop - start)
-            state, order = (self._beliefs, self._judge, self._exploration), grouped(users[part])
-            play(*state, users[part], slates[part], rewards[part], positions[part], order, scratch)
-            fresh, chosen = self._fresh, (np.arange(start, stop), positions[part])
-            fresh.users[rows], fresh.items[rows] = users[part], slates[chosen]
-            fresh.rewards[rows] = rewards[chosen]
-            self._advance(stop - start)
-            start = stop
-        return positions
-
-    def _advance(self, rounds: int) -> None:
-        self.rounds += rounds
-        self._waiting += rounds
-        if self._waiting < len(self._fresh.users):
-            return
+    def _refit(self) -> None:
         dim = self.sums.moment.shape[1]
         warm = max(2 * self.users, 4 * dim, 2 * FIRST_REFIT)
-        warming_up = self.rounds < warm
+        warming_up = self.finished < warm
         self._review(warming_up)
-        self._refit(warming_up)
-        growth = 2 if warming_up else 0.2 if self.rounds < 2 * dim * self.users else 0.5
-        wait = min(int(self.rounds * growth), self.users * most_kept(self.users) // 2)
-        wait = min(wait, warm - self.rounds) if warming_up else wait
-        self._fresh, self._waiting = make_samples(wait), 0
-        vars(self).pop("_calls", None)  # They hold the last judge and bonus.
+        self._fit(warming_up)
+        growth = 2 if warming_up else 0.2 if self.finished < 2 * dim * self.users else 0.5
+        wait = min(int(self.finished * growth), self.users * most_kept(self.users) // 2)
+        wait = min(wait, warm - self.finished) if warming_up else wait
+        self._fresh = make_samples(wait)
+        self._last_refit, self.next_refit = self.finished, self.finished + wait
 
     def _review(self, warming_up: bool) -> None:
         """Decide anew which samples to trust."""
@@ -136,41 +110,41 @@ class Mixture(Policy):
             settle(self.sums, samples, near_median(samples.rewards))
             self.population = first_guess(self.sums)
         else:
-            sums, population, had_quirks = self.sums, self.population, self._judge.quirks
-            verdicts, self._judge, population.excess = review(
-                samples, sums.pairs, self._fits, self._judge, population
+            sums, population, had_quirks = self.sums, self.population, self._trust.quirks
+            verdicts, self._trust, population.excess = review(
+                samples, sums.pairs, self._fits, self._trust, population
             )
             settle(sums, samples, verdicts)
-            population.noisiness = self._judge.noisiness
+            population.noisiness = self._trust.noisiness
             if population.quirks or had_quirks:
                 weigh(sums, population.quirks)
                 self._beliefs.pairs[:] = sums.pairs
-                self._judge = self._judge._replace(top=top_of_scale(sums.pairs, population.noise))
+                self._trust = self._trust._replace(top=top_of_scale(sums.pairs, population.noise))
         self._judged = kept(samples, self.users)
 
-    def _refit(self, warming_up: bool) -> None:
+    def _fit(self, warming_up: bool) -> None:
         """Fit the population, then the clusters, and give each user a new belief."""
         sums, population = self.sums, self.population
         loners, noise = fit_users(population, sums, self._covariances[0]), float(population.noise)
-        self._judge = self._judge._replace(
+        self._trust = self._trust._replace(
             noise=noise, noisiness=population.noisiness, quirks=float(population.quirks)
         )
-        beta = noise * optimism(population, self.rounds / self.users, len(self.items))
-        self._exploration = self._exploration._replace(beta=beta)
+        beta = noise * optimism(population, self.finished / self.users, len(self.items))
+        self._bonus = self._bonus._replace(beta=beta)
         set_posteriors(self._fits, population.centre, loners, noise)
         if warming_up:
             set_beliefs(self._pools, population, loners)
         else:
             data = self._likelihoods(loners)
-            fit = fit_clusters(data, self._membership, np.random.default_rng(self.rounds))
+            fit = fit_clusters(data, self._membership, np.random.default_rng(self.finished))
             set_beliefs(self._pools, population, loners, (data.members, fit))
-            well_known = self.rounds > 4 * sums.moment.size
+            well_known = self.finished > 4 * sums.moment.size
             self._membership = fit.membership
             uneven = false_scatter(population, sums, data.members)
             self._within = learn_within(data, fit, uneven, well_known)
         learn_variances(population, sums, loners)
         if not warming_up:
-            learn_quirks(population, sums, self._judged, self._pools, self._judge)
+            learn_quirks(population, sums, self._judged, self._pools, self._trust)
 
     def _likelihoods(self, loners: Posterior) -> Likelihoods:
         sums, population = self.sums, self.population
@@ -179,8 +153,9 @@ class Mixture(Policy):
         members = regress(sums, centre, sd, noise, self._covariances[1])
         advantage = log_evidence(sums, members, centre, noise)
         advantage -= log_evidence(sums, loners, centre, noise)
-        doubt = population.centre_covariance
-        return likelihoods(members, advantage, self._within, doubt, self._triangles)
+        return likelihoods(
+            members, advantage, self._within, population.centre_covariance, self._triangles
+        )
 
 
 def optimism(population: Population, rounds: float, items: int) -> float:
@@ -193,3 +168,17 @@ def optimism(population: Population, rounds: float, items: int) -> float:
     signal = rounds * slopes.mean() / len(slopes)
     share = 1 if population.quirks else signal / (signal + population.noise**2)
     return min(LEAST_OPTIMISM + max(float(share), rounds / items / SLOWNESS), MOST_OPTIMISM)
+
+
+def coordinates(items: np.ndarray) -> np.ndarray:
+    """A column of ones, for a user's level; then each column that varies, centred and scaled.
+
+    The scaled columns have equal variances, which sum to 1, so no column's units matter.
+    """
+    sizes = np.abs(items).max(axis=0)
+    columns = items / np.where(sizes > 0, sizes, 1)
+    columns = columns[:, columns.std(axis=0) > FLAT]
+    slopes = (columns - columns.mean(axis=0)) / (columns.std(axis=0) * np.sqrt(columns.shape[1]))
+    # With no column that varies, one of zeros spares the rest of the code a special case.
+    slopes = slopes if slopes.size else np.zeros(len(items))
+    return np.ascontiguousarray(np.column_stack([np.ones(len(items)), slopes]))

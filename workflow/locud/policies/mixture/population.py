@@ -2,20 +2,59 @@
 
 It gives the noise level, and predictions that no wrong clustering can spoil. Its constants are
 learnt by maximum marginal likelihood, one step per refit. Axis 0 is the level, the rest are slopes.
+
+Each user's posterior is a Bayesian linear regression. With the prior's sd per axis, the user's
+noise sigma and R = diag(sd / sigma), its covariance in units of that sd is J = (I + R G R)^-1.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from locud.policies.mixture.gaussian import Posterior, regress, squared_errors
 from locud.policies.mixture.history import Sums
+from locud.policies.mixture.matrices import invert_all
 
 ALIKE = 0.25  # The scale of the prior on how far an axis's log spread is from the others'.
 STEEPEST_FALL = 0.25  # A variance keeps at least this share of its value in one step.
 # As a share of the rewards' root mean square. With less, rounding spoils a user's covariance where
 # the items leave a direction unexplored.
 LEAST_NOISE = 0.01
+
+
+class Posterior(NamedTuple):
+    """A row per user."""
+
+    sd: np.ndarray  # the prior's
+    covariance: np.ndarray  # J
+    offset: np.ndarray  # (posterior mean - centre) / sd
+    log_determinant: np.ndarray  # ln |I + R G R|
+
+
+def regress(
+    sums: Sums, centre: np.ndarray, sd: np.ndarray, noise: np.ndarray, out: np.ndarray
+) -> Posterior:
+    """`sd` is per axis, and `noise` per user. `out` receives J."""
+    users, dim = sums.moment.shape
+    sd = np.broadcast_to(sd, (users, dim))
+    log_determinant = invert_all(sums.gram, sd / noise[:, None], out)
+    unexplained = sums.moment - (sums.gram.reshape(-1, dim) @ centre).reshape(users, dim)
+    offset = np.matvec(out, sd * unexplained / noise[:, None] ** 2)
+    return Posterior(sd, out, offset, log_determinant)
+
+
+def squared_errors(sums: Sums, theta: np.ndarray) -> np.ndarray:
+    """sum (r - x.theta)^2 over each user's trusted samples, less what quirks explain"""
+    fitted = np.vecdot(theta, np.matvec(sums.gram, theta) - 2 * sums.moment)
+    return np.maximum(sums.squares - sums.in_quirks + fitted, 0)
+
+
+def log_evidence(
+    sums: Sums, posterior: Posterior, centre: np.ndarray, noise: np.ndarray
+) -> np.ndarray:
+    """ln p(rewards) with theta integrated out, less the term n ln(sigma sqrt(2 pi))"""
+    errors = squared_errors(sums, centre + posterior.sd * posterior.offset) / noise**2
+    return -(errors + (posterior.offset**2).sum(axis=1) + posterior.log_determinant) / 2
 
 
 @dataclass

@@ -15,10 +15,10 @@ import numpy as np
 
 from locud.kernels.cache import kernel
 from locud.kernels.ridge import Pools
-from locud.policies.mixture.errors import predictions
 from locud.policies.mixture.history import COUNT, SUM, Samples, Sums
 from locud.policies.mixture.population import LEAST_NOISE, STEEPEST_FALL, Population, reward_size
-from locud.policies.mixture.rounds import Judge
+from locud.policies.mixture.rounds import TrustModel
+from locud.policies.mixture.trust import Predictions, predictions
 
 SURE = 3.0  # Quirks are believed from this many standard errors on,
 LEAST_RATIO = 0.05  # and unless they are too small to pay for their time.
@@ -27,7 +27,7 @@ ENOUGH = 2**18  # Shortcut: the first users' samples, up to this many, tell thei
 
 
 def learn_quirks(
-    population: Population, sums: Sums, samples: Samples, beliefs: Pools, judge: Judge
+    population: Population, sums: Sums, samples: Samples, beliefs: Pools, trust: TrustModel
 ) -> None:
     """One step of Fisher scoring for the quirks and the noise, which only repeats tell apart.
 
@@ -35,17 +35,17 @@ def learn_quirks(
     as one without clusters, a good choice would pass for a quirk.
     """
     samples, fisher, observed = samples.take(slice(ENOUGH)), np.zeros((2, 2)), np.zeros(2)
-    add_equations(sums.pairs, samples, predictions(beliefs, samples), judge, fisher, observed)
+    add_equations(sums.pairs, samples, predictions(beliefs, samples), trust, fisher, observed)
     # Without repeats the equations are singular, and this leaves the standard error large.
     inverse = np.linalg.inv(fisher + 1e-9 * np.diag(np.diag(fisher) + 1e-30))
-    quirk, noise = inverse @ observed  # Both are over the judge's sigma^2.
+    quirk, noise = inverse @ observed  # Both are over the last refit's sigma^2.
     # Until a user has d samples, the regression's own errors can pass for small quirks.
     least = LEAST_RATIO if sums.samples.sum() > sums.moment.size else 1
     is_real = quirk > max(SURE * math.sqrt(inverse[0, 0]), least * noise)
-    if is_real or judge.quirks:
-        fallen = judge.noise * math.sqrt(max(noise, STEEPEST_FALL))
+    if is_real or trust.quirks:
+        fallen = trust.noise * math.sqrt(max(noise, STEEPEST_FALL))
         population.noise = max(fallen, LEAST_NOISE * reward_size(sums))
-        population.quirks = quirk * (judge.noise / population.noise) ** 2 if is_real else 0.0
+        population.quirks = quirk * (trust.noise / population.noise) ** 2 if is_real else 0.0
 
 
 def top_of_scale(pairs: np.ndarray, noise: float) -> float:
@@ -64,8 +64,8 @@ def top_of_scale(pairs: np.ndarray, noise: float) -> float:
 def add_equations(
     pairs: np.ndarray,
     samples: Samples,
-    fitted: np.ndarray,
-    judge: Judge,
+    fitted: Predictions,
+    trust: TrustModel,
     fisher: np.ndarray,
     observed: np.ndarray,
 ) -> None:
@@ -74,14 +74,14 @@ def add_equations(
     A pair's mean, against the fit to the other items, has quirk + noise / n + q. A reward, against
     its pair's mean, has noise (1 - 1 / n). Each of a pair's n samples brings its share of both.
     """
-    ratio = judge.quirks
+    ratio = trust.quirks
     for at, user in enumerate(samples.users):
         if not samples.trusted[at]:
             continue
-        pair, unit = pairs[user, samples.items[at]], judge.noise**2 * judge.noisiness[user]
-        share, q = 1 / pair[COUNT], fitted[at, 1] / judge.noisiness[user]
+        pair, unit = pairs[user, samples.items[at]], trust.noise**2 * trust.noisiness[user]
+        share, q = 1 / pair[COUNT], fitted.variances[at] / trust.noisiness[user]
         mean, rest = pair[SUM] * share, max(1 - q / (ratio + share), 1e-9)
-        square = ((mean - fitted[at, 0]) / rest) ** 2 / unit - q / rest
+        square = ((mean - fitted.means[at]) / rest) ** 2 / unit - q / rest
         weight = share / 2 / (ratio + share + q / rest) ** 2
         fisher[0, 0] += weight
         fisher[0, 1] = fisher[1, 0] = fisher[0, 1] + weight * share

@@ -6,17 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from locud.kernels.cache import inlined, inner, kernel
-from locud.kernels.choice import Exploration, Scratch, choose
-from locud.kernels.halves import quadratic_form
-from locud.kernels.ridge import Pools, absorb, dot, examine, expect, fetch_during_round
-from locud.policies.mixture.chain import Chain, advance, observe
-from locud.policies.mixture.history import COUNT, SUM
-from locud.policies.mixture.noise import tameness
+from locud.kernels.choice import Bonus, Scratch, choose
+from locud.kernels.packed_symmetric import quadratic_form
+from locud.kernels.ridge import (
+    Pools,
+    dot,
+    rank_one_update,
+    start_prefetch,
+    variance_of,
+)
+from locud.policies.compiled import Batch, look_ahead
+from locud.policies.mixture.history import COUNT, SUM, Samples
+from locud.policies.mixture.noise import Chain, advance, observe, tameness
 
 tame = inlined(tameness)
 
 
-class Judge(NamedTuple):
+class TrustModel(NamedTuple):
     """What weighs a new reward, until the next refit judges all of them again."""
 
     noise: float  # sigma; the pools' M^-1 is a covariance over sigma^2
@@ -34,17 +40,20 @@ class Beliefs(NamedTuple):
 
 
 @inlined
-def believe(beliefs: Beliefs, judge: Judge, user: int, item: int, reward: float) -> None:
+def believe(beliefs: Beliefs, trust: TrustModel, user: int, item: int, reward: float) -> None:
     """Add the sample to the user's belief, as far as it is plausible.
 
     Earlier rewards for the item do not judge it, lest a first lie shut out the truth.
     """
-    pools, own, ratio = beliefs.pools, judge.noisiness[user], judge.quirks
-    variance, error = examine(pools, user, item), reward - dot(pools.items[item], pools.theta[user])
-    z = error / (judge.noise * math.sqrt(own * (1 + ratio) + variance))
-    lying = observe(judge.chain, judge.lying[user], z)
-    judge.lying[user] = advance(judge.chain, lying)
-    weight, target = (1 - lying) * tame(z / math.sqrt(1 + ratio), judge.wild), reward
+    pools, own, ratio = beliefs.pools, trust.noisiness[user], trust.quirks
+    variance, error = (
+        variance_of(pools, user, item),
+        reward - dot(pools.items[item], pools.theta[user]),
+    )
+    z = error / (trust.noise * math.sqrt(own * (1 + ratio) + variance))
+    lying = observe(trust.chain, trust.lying[user], z)
+    trust.lying[user] = advance(trust.chain, lying)
+    weight, target = (1 - lying) * tame(z / math.sqrt(1 + ratio), trust.wild), reward
     if ratio > 0:
         pair = beliefs.pairs[user, item]
         before = 1 + pair[COUNT] * ratio
@@ -52,90 +61,67 @@ def believe(beliefs: Beliefs, judge: Judge, user: int, item: int, reward: float)
         pair[COUNT] += weight
         pair[SUM] += weight * reward
         weight /= before * (before + weight * ratio)
-    absorb(pools, user, item, variance, weight / own, weight / own * target)
+    rank_one_update(pools, user, item, variance, weight / own, weight / own * target)
 
 
 @inlined
-def choose_item(
-    beliefs: Beliefs,
-    judge: Judge,
-    exploration: Exploration,
-    user: int,
-    slate: np.ndarray,
-    scratch: Scratch,
-) -> int:
-    if judge.quirks > 0:
-        return choose_with_quirks(beliefs, judge, exploration.beta, user, slate, scratch)
-    return choose(beliefs.pools, user, slate, exploration, 0, scratch)
-
-
-@inlined
-def bound(beliefs: Beliefs, judge: Judge, beta: float, user: int, item: int, mean: float) -> float:
+def quirky_ucb(
+    beliefs: Beliefs, trust: TrustModel, beta: float, user: int, item: int, mean: float
+) -> float:
     """k (x.theta + ratio s) + beta sqrt(k^2 q + k ratio), with the last q that was seen.
 
     The bonus bends so as to stay below the top: five stars cannot be bettered.
     """
-    pair, ratio = beliefs.pairs[user, item], judge.quirks
-    left, q = 1 / (1 + pair[COUNT] * ratio), beliefs.pools.ceilings[user, item]
-    variance = left * (left * q + ratio * judge.noisiness[user])
+    pair, ratio = beliefs.pairs[user, item], trust.quirks
+    left, q = 1 / (1 + pair[COUNT] * ratio), beliefs.pools.variance_bounds[user, item]
+    variance = left * (left * q + ratio * trust.noisiness[user])
     mean, bonus = left * (mean + ratio * pair[SUM]), beta * math.sqrt(variance)
-    room = judge.top - mean
-    return mean + bonus / math.sqrt(1 + (bonus / room) ** 2) if room > 0 else mean
+    headroom = trust.top - mean
+    return mean + bonus / math.sqrt(1 + (bonus / headroom) ** 2) if headroom > 0 else mean
 
 
 @inner
 def choose_with_quirks(
-    beliefs: Beliefs, judge: Judge, beta: float, user: int, slate: np.ndarray, scratch: Scratch
+    beliefs: Beliefs, trust: TrustModel, beta: float, user: int, slate: np.ndarray, scratch: Scratch
 ) -> int:
     """Shortcut: q only falls, so it is computed anew only for an item that would win without."""
-    pools, (means, bounds, is_fresh) = beliefs.pools, scratch
+    pools, (means, ucbs, is_fresh) = beliefs.pools, scratch
     for at, item in enumerate(slate):
         means[at], is_fresh[at] = dot(pools.items[item], pools.theta[user]), False
-        bounds[at] = bound(beliefs, judge, beta, user, item, means[at])
+        ucbs[at] = quirky_ucb(beliefs, trust, beta, user, item, means[at])
     while True:
         best = 0
         for at in range(len(slate)):
-            best = at if bounds[at] > bounds[best] else best
+            best = at if ucbs[at] > ucbs[best] else best
         if is_fresh[best]:
             return best
         item, is_fresh[best] = slate[best], True
         q = quadratic_form(pools.inverse[user], pools.items[item], pools.rows)
-        pools.ceilings[user, item] = max(q, 0.0)
-        bounds[best] = bound(beliefs, judge, beta, user, item, means[best])
-
-
-@kernel
-def choose_one(
-    beliefs: Beliefs,
-    judge: Judge,
-    exploration: Exploration,
-    user: int,
-    slate: np.ndarray,
-    scratch: Scratch,
-) -> int:
-    return choose_item(beliefs, judge, exploration, user, slate, scratch)
-
-
-@kernel
-def learn_one(beliefs: Beliefs, judge: Judge, user: int, item: int, reward: float) -> None:
-    believe(beliefs, judge, user, item, reward)
+        pools.variance_bounds[user, item] = max(q, 0.0)
+        ucbs[best] = quirky_ucb(beliefs, trust, beta, user, item, means[best])
 
 
 @kernel
 def play(
     beliefs: Beliefs,
-    judge: Judge,
-    exploration: Exploration,
-    users: np.ndarray,
-    slates: np.ndarray,
-    rewards: np.ndarray,
-    positions: np.ndarray,
-    order: np.ndarray,
-    scratch: Scratch,
+    pool_of: np.ndarray,
+    trust: TrustModel,
+    bonus: Bonus,
+    fresh: Samples,
+    first: int,
+    batch: Batch,
 ) -> None:
-    for turn, now in enumerate(order):
-        user, following = users[now], order[min(turn + 1, len(order) - 1)]
-        fetch_during_round(beliefs.pools, users[following])
-        expect(beliefs.pools, users[following], slates[following])
-        at = positions[now] = choose_item(beliefs, judge, exploration, user, slates[now], scratch)
-        believe(beliefs, judge, user, slates[now, at], rewards[now, at])
+    """`fresh` receives the samples from round `first` on."""
+    pools = beliefs.pools
+    for turn, now in enumerate(batch.order):
+        user, slate = batch.users[now], batch.slates[now]
+        start_prefetch(pools, look_ahead(pools, pool_of, batch, turn))
+        if trust.quirks > 0:
+            at = choose_with_quirks(beliefs, trust, bonus.beta, user, slate, batch.scratch)
+        else:
+            at = choose(pools, user, slate, bonus, 0, batch.scratch)
+        batch.chosen[now] = at
+        if batch.learn:
+            item, reward, row = slate[at], batch.rewards[now, at], batch.finished[0] + now - first
+            believe(beliefs, trust, user, item, reward)
+            fresh.users[row], fresh.items[row], fresh.rewards[row] = user, item, reward

@@ -1,23 +1,25 @@
 """Which samples to trust: those that are probably neither a lie nor wild noise."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from locud.kernels.medians import MAD_TO_SD
-from locud.kernels.ridge import Pools
-from locud.policies.mixture.chain import Chain, smooth
-from locud.policies.mixture.errors import left_out, predictions
-from locud.policies.mixture.history import Samples, bounds
+from locud.kernels.cache import kernel
+from locud.kernels.packed_symmetric import quadratic_form
+from locud.kernels.ridge import Pools, dot
+from locud.policies.constants import MAD_TO_SD
+from locud.policies.mixture.history import COUNT, SUM, Samples, user_starts
 from locud.policies.mixture.noise import (
+    Chain,
     learn_excess,
     learn_noisiness,
     learn_wild,
     on_levels,
+    smooth,
     tameness,
 )
 from locud.policies.mixture.population import Population
-from locud.policies.mixture.rounds import Judge
+from locud.policies.mixture.rounds import TrustModel
 
 CHAIN = Chain()
 PATIENCE = 200  # From this many samples on, a user's lies are taken to be the minority.
@@ -25,9 +27,11 @@ LATEST = 50  # samples that show the present state, of a user or of everyone
 TOO_HIGH = 2.0  # a mean standard residual
 
 
-def first_judge(users: int) -> Judge:
+def first_trust(users: int) -> TrustModel:
     """It believes nothing, as there is no model yet."""
-    return Judge(1.0, np.full(users, np.inf), 0.0, np.inf, 0.0, CHAIN, np.full(users, CHAIN.start))
+    return TrustModel(
+        1.0, np.full(users, np.inf), 0.0, np.inf, 0.0, CHAIN, np.full(users, CHAIN.start)
+    )
 
 
 def near_median(rewards: np.ndarray) -> np.ndarray:
@@ -51,41 +55,43 @@ def review(
     samples: Samples,
     pairs: np.ndarray,
     fits: Pools,
-    judge: Judge,
+    trust: TrustModel,
     population: Population,
-) -> tuple[np.ndarray, Judge, np.ndarray]:
-    """A verdict on each of the merged samples, the judge of those to come, and each item's excess.
+) -> tuple[np.ndarray, TrustModel, np.ndarray]:
+    """A verdict on each of the merged samples, the model for those to come, and each item's excess.
 
-    `fits` were made from the trusted samples, with the noise of `judge`.
+    `fits` were made from the trusted samples, with the noise of `trust`.
     """
-    users, features = len(judge.noisiness), fits.items[:, : len(population.centre)]
-    edges, own = bounds(samples, users), judge.noisiness[samples.users]
+    users, features = len(trust.noisiness), fits.items[:, : len(population.centre)]
+    starts, own = user_starts(samples, users), trust.noisiness[samples.users]
     errors, variances = np.empty((2, len(own)))
-    left_out(pairs, predictions(fits, samples), judge, samples, errors, variances)
-    doubt = np.vecdot(features @ population.centre_covariance, features)
+    left_out(pairs, predictions(fits, samples), trust, samples, errors, variances)
+    centre_variances = np.vecdot(features @ population.centre_covariance, features)
     # Quirks that were found since the fits count at once, or their samples would all be dropped.
-    quirks = max(judge.quirks, population.quirks * (population.noise / judge.noise) ** 2)
-    deviations = np.sqrt(judge.noise**2 * (own * (1 + quirks) + variances) + doubt[samples.items])
+    quirks = max(trust.quirks, population.quirks * (population.noise / trust.noise) ** 2)
+    deviations = np.sqrt(
+        trust.noise**2 * (own * (1 + quirks) + variances) + centre_variances[samples.items]
+    )
     z, lies = errors / deviations, np.empty(len(own))
-    suspect = z - shortfalls(samples, errors, fits.theta[:, 0], population, features) / deviations
+    lie_z = z - shortfalls(samples, errors, fits.theta[:, 0], population, features) / deviations
     z /= np.sqrt(1 + quirks)  # Real quirks have tails, and a favourite's is large by choice.
 
-    smooth(judge.chain, edges, suspect, lies, judge.lying)
+    smooth(trust.chain, starts, lie_z, lies, trust.lying)
     levels = on_levels(samples.rewards)
     wild = 0.0 if levels else learn_wild(z, 1 - lies)
     verdicts = (1 - lies) * tameness(z, wild) > 0.5
-    if groups := misfits(z, verdicts, edges):
+    if groups := misfits(z, verdicts, starts):
         for rows, true in groups:  # They are judged again, by the median and spread of the true.
             again = (errors[rows] - np.median(errors[rows][true])) / deviations[rows]
-            z[rows] = suspect[rows] = again / max(MAD_TO_SD * np.median(np.abs(again[true])), 1)
-        smooth(judge.chain, edges, suspect, lies, judge.lying)
+            z[rows] = lie_z[rows] = again / max(MAD_TO_SD * np.median(np.abs(again[true])), 1)
+        smooth(trust.chain, starts, lie_z, lies, trust.lying)
         verdicts = (1 - lies) * tameness(z, wild) > 0.5
 
     # Only on levels: elsewhere the noise is even, and the size of a residual says much of tastes.
     counted = verdicts & (levels and not quirks)
     excess = learn_excess(samples.items[counted], z[counted], deviations[counted], len(features))
     noisiness = learn_noisiness(samples.users[verdicts], (z * np.sqrt(own))[verdicts], users)
-    return verdicts, judge._replace(wild=wild, noisiness=noisiness), excess
+    return verdicts, trust._replace(wild=wild, noisiness=noisiness), excess
 
 
 def shortfalls(
@@ -109,23 +115,73 @@ def shortfalls(
     return np.maximum(in_level[samples.users] + in_taste, 0)
 
 
-def misfits(z: np.ndarray, verdicts: np.ndarray, edges: np.ndarray) -> list[tuple[slice, Any]]:
+def misfits(z: np.ndarray, verdicts: np.ndarray, starts: np.ndarray) -> list[tuple[slice, Any]]:
     """Where it is the fit that is wrong: the samples, and those of them that show the truth.
 
     Lies are taken to be the minority. So the fit is wrong for a user whose many samples are mostly
     dropped, and the latest too. It is wrong for everyone if that holds of all samples, or if the
     users' latest rewards are far too high: then it was made from lies.
     """
-    counts = np.diff(edges)
+    counts = np.diff(starts)
     each = LATEST // np.count_nonzero(counts) + 1
-    latest = (edges[1:, None] - 1 - np.arange(each))[np.arange(each) < counts[:, None]]
+    latest = (starts[1:, None] - 1 - np.arange(each))[np.arange(each) < counts[:, None]]
     if max(verdicts.mean(), verdicts[latest].mean()) < 1 / 2:
         return [(slice(None), ~verdicts)]
     if np.mean(z[latest].clip(-CHAIN.clip, CHAIN.clip)) > TOO_HIGH:
         return [(slice(None), latest)]
     before = np.append(0, np.cumsum(verdicts))
-    mostly = 2 * np.diff(before[edges]) < counts
-    lately = 2 * (before[edges[1:]] - before[np.maximum(edges[1:] - LATEST, 0)]) < LATEST
+    mostly = 2 * np.diff(before[starts]) < counts
+    lately = 2 * (before[starts[1:]] - before[np.maximum(starts[1:] - LATEST, 0)]) < LATEST
     users = np.flatnonzero(mostly & lately & (counts >= PATIENCE))
-    parts = [slice(edges[user], edges[user + 1]) for user in users]
+    parts = [slice(starts[user], starts[user + 1]) for user in users]
     return [(rows, ~verdicts[rows]) for rows in parts]
+
+
+class Predictions(NamedTuple):
+    means: np.ndarray  # x.theta
+    variances: np.ndarray  # q
+
+
+def predictions(fits: Pools, samples: Samples) -> Predictions:
+    """For each of the merged samples."""
+    fitted = Predictions(*np.empty((2, len(samples.users))))
+    predict(fits, samples, fitted, np.full(len(fits.items), -1))
+    return fitted
+
+
+@kernel
+def predict(fits: Pools, samples: Samples, fitted: Predictions, latest: np.ndarray) -> None:
+    """Shortcut: `latest` holds each item's last sample, whose values serve again for its user."""
+    means, variances = fitted
+    for at, user in enumerate(samples.users):
+        item = samples.items[at]
+        same = latest[item]
+        if same >= 0 and samples.users[same] == user:
+            means[at], variances[at] = means[same], variances[same]
+        else:
+            means[at] = dot(fits.items[item], fits.theta[user])
+            variances[at] = quadratic_form(fits.inverse[user], fits.items[item], fits.rows)
+            latest[item] = at
+
+
+@kernel
+def left_out(
+    pairs: np.ndarray,
+    fitted: Predictions,
+    trust: TrustModel,
+    samples: Samples,
+    errors: np.ndarray,
+    variances: np.ndarray,
+) -> None:
+    """Each sample's error, and its q, under the regression on the user's other samples."""
+    for at in range(len(errors)):
+        user, reward = samples.users[at], samples.rewards[at]
+        mean, q = fitted.means[at], fitted.variances[at]
+        weight, target = samples.trusted[at] / trust.noisiness[user], reward
+        if trust.quirks > 0 and samples.trusted[at]:  # What `believe` added, were it the last.
+            pair = pairs[user, samples.items[at]]
+            before = 1 + (pair[COUNT] - 1) * trust.quirks
+            target = before * reward - trust.quirks * (pair[SUM] - reward)
+            weight /= before * (before + trust.quirks)
+        rest = max(1 - q * weight, 1e-9)
+        errors[at], variances[at] = reward - target + (target - mean) / rest, q / rest

@@ -1,7 +1,7 @@
 """CLUB, and RCLUB-WCU (the paper's Algorithm 1), which adds robust weights and an offset.
 
 Pools 0 to u - 1 are the users' own; later ones belong to connected components.
-Its plain version is `Graph` in tests/plain/policies.py.
+examples/robust_club.py has the same algorithm in plain NumPy, to read and to change.
 """
 
 from typing import Any, NamedTuple
@@ -10,30 +10,35 @@ import numpy as np
 
 from locud.kernels.bitsets import add, bitset
 from locud.kernels.cache import inlined, inner, kernel
-from locud.kernels.choice import Exploration, choose
-from locud.kernels.graph import Graph, complete_graph, cut, neighbours, parted
-from locud.kernels.lanes import prefetch
-from locud.kernels.memory import require_memory
+from locud.kernels.choice import Bonus
+from locud.kernels.graph import Graph, complete_graph, cut, neighbours, split_size
+from locud.kernels.pair_filter import (
+    PairFilter,
+    candidate_pairs,
+    make_pair_filter,
+    move_ball,
+    pair_filter_bytes,
+)
 from locud.kernels.ridge import (
     Pools,
-    absorb,
     add_sample,
     confidence,
     distance,
-    examine,
-    fetch_during_round,
-    fetch_more,
-    make_pools,
-    pool_bytes,
+    prefetch_more,
+    rank_one_update,
+    record,
     refit,
     robust_weight,
+    start_prefetch,
+    sum_again,
+    take_out,
+    variance_of,
 )
-from locud.kernels.screen import Screen, make_screen, move, screen_bytes, suspects
-from locud.kernels.sums import record, sum_again, take_out
+from locud.kernels.simd import prefetch
+from locud.policies.compiled import Batch, RidgePolicy, look_ahead, serve
 from locud.policies.constants import Constants
-from locud.policies.pooled import Batch, RidgePolicy, look_ahead
 
-FEW_NEIGHBOURS = 16  # Comparing with this many is quicker than screening them.
+FEW_NEIGHBOURS = 16  # Comparing with this many is quicker than filtering them.
 
 
 class Rules(NamedTuple):
@@ -59,14 +64,10 @@ class Club(RidgePolicy):
     def __init__(self, items: np.ndarray, users: int, constants: Constants) -> None:
         super().__init__(items, users, constants)
         count, dim = self.items.shape
-        require_memory(
-            users * (2 * pool_bytes(self.items) + 48 * count + users // 8)
-            + screen_bytes(users, dim),
-            f"A graph over {users:,} users and {count:,} items",
-        )
-        self.pools = make_pools(self.items, 2 * users, constants.ridge, ready=users + 1)
+        graph_bytes = users // 8 + pair_filter_bytes(users, dim)
+        self._make_pools(2 * users, ready=users + 1, bytes_per_user=48 * count + graph_bytes)
         self.pool_of = np.full(users, users)
-        self.graph, self.screen = complete_graph(users), make_screen(users, dim, side=1.0)
+        self.graph, self.balls = complete_graph(users), make_pair_filter(users, dim, side=1.0)
         self.rules = Rules(
             alpha=constants.weight_limit,
             lagged=constants.timing != "current",
@@ -86,7 +87,7 @@ class Club(RidgePolicy):
         )
 
     def _loop(self) -> tuple[Any, ...]:
-        return play, self.pools, self.state, self.graph, self.screen, self.exploration, self.rules
+        return play, self.pools, self.state, self.graph, self.balls, self.bonus, self.rules
 
 
 @kernel
@@ -94,21 +95,18 @@ def play(
     pools: Pools,
     state: State,
     graph: Graph,
-    screen: Screen,
-    exploration: Exploration,
+    balls: PairFilter,
+    bonus: Bonus,
     rules: Rules,
     batch: Batch,
 ) -> None:
     for turn, now in enumerate(batch.order):
-        user, slate = batch.users[now], batch.slates[now]
-        pool, upcoming = state.pool_of[user], look_ahead(pools, state.pool_of, batch, turn)
-        fetch_during_round(pools, upcoming)
-        position = choose(pools, pool, slate, exploration, batch.finished[0] + now, batch.scratch)
-        batch.chosen[now] = position
+        user, upcoming = batch.users[now], look_ahead(pools, state.pool_of, batch, turn)
+        start_prefetch(pools, upcoming)
+        item, reward = serve(pools, state.pool_of[user], bonus, batch, now)
         if batch.learn:
-            item, reward = slate[position], batch.rewards[now, position]
             learn(pools, state, rules, user, item, reward)
-            prune(pools, state, graph, screen, rules, user, upcoming)
+            prune(pools, state, graph, balls, rules, user, upcoming)
 
 
 @inlined
@@ -118,9 +116,9 @@ def learn(pools: Pools, state: State, rules: Rules, user: int, item: int, reward
         prefetch(state.sums[user, item], 0)
     if weighted:
         prefetch(state.plain_sums[user, item], 0)
-    variance = examine(pools, user, item)
+    variance = variance_of(pools, user, item)
     weight = state.next_weight[user] if rules.lagged else robust_weight(rules.alpha, variance)
-    absorb(pools, user, item, variance, weight, weight * reward)
+    rank_one_update(pools, user, item, variance, weight, weight * reward)
     state.next_weight[user] = robust_weight(rules.alpha, variance / (1 + weight * variance))
     if pool != user:
         pooled_weight = state.next_weight[user] if rules.released else weight
@@ -134,31 +132,39 @@ def learn(pools: Pools, state: State, rules: Rules, user: int, item: int, reward
 
 
 @inlined
-def should_cut(screen: Screen, user: int, other: int) -> bool:
+def should_cut(balls: PairFilter, user: int, other: int) -> bool:
     """|theta_i - theta_l| >= alpha1 (f(n_i) + f(n_l) + offset); each radius has half the offset."""
-    apart = distance(screen.centres[user], screen.centres[other])
-    return apart >= screen.radii[user] + screen.radii[other]
+    apart = distance(balls.centres[user], balls.centres[other])
+    return apart >= balls.radii[user] + balls.radii[other]
 
 
 @inlined
 def prune(
-    pools: Pools, state: State, graph: Graph, screen: Screen, rules: Rules, user: int, upcoming: int
+    pools: Pools,
+    state: State,
+    graph: Graph,
+    balls: PairFilter,
+    rules: Rules,
+    user: int,
+    upcoming: int,
 ) -> None:
     """Delete the user's edges to those who now differ, and split what falls apart."""
     if graph.degree[user] == 0:
         return
-    fetch_more(pools)
+    prefetch_more(pools)
     radius = rules.alpha1 * (confidence(pools.samples[user]) + rules.offset / 2)
-    move(screen, user, pools.theta[user], radius)
+    move_ball(balls, user, pools.theta[user], radius)
     if graph.degree[user] <= FEW_NEIGHBOURS:
         count = neighbours(graph, user, state.served, state.candidates)
     else:
-        count = suspects(screen, user, graph.edges[user], state.served, state.candidates, upcoming)
+        count = candidate_pairs(
+            balls, user, graph.edges[user], state.served, state.candidates, upcoming
+        )
     for index in range(count):
         other = state.candidates[index]
-        if should_cut(screen, user, other):
+        if should_cut(balls, user, other):
             cut(graph, user, other)
-            size = parted(graph, user, other)
+            size = split_size(graph, user, other)
             if size:
                 split(pools, state, rules, graph.queue[:size])
 

@@ -11,25 +11,31 @@ import numpy as np
 
 from locud.kernels.bitsets import add, bitset, has, remove
 from locud.kernels.cache import inlined, inner, kernel
-from locud.kernels.choice import Exploration, choose
-from locud.kernels.lanes import aligned_zeros, padded, prefetch
-from locud.kernels.memory import require_memory
+from locud.kernels.choice import Bonus
+from locud.kernels.pair_filter import (
+    PairFilter,
+    candidate_pairs,
+    make_pair_filter,
+    move_ball,
+    pair_filter_bytes,
+)
 from locud.kernels.ridge import (
     Pools,
-    absorb_sums,
     add_sample,
+    add_sums,
     confidence,
     copy_pool,
     distance,
-    fetch_during_round,
-    fetch_more,
-    make_pools,
-    pool_bytes,
+    prefetch_more,
+    record,
+    start_prefetch,
+    sum_again,
+    take_out,
+    update_from_sums,
 )
-from locud.kernels.screen import Screen, make_screen, move, screen_bytes, suspects
-from locud.kernels.sums import add_sums, record, sum_again, take_out
+from locud.kernels.simd import aligned_zeros, padded, prefetch
+from locud.policies.compiled import Batch, RidgePolicy, look_ahead, serve
 from locud.policies.constants import Constants
-from locud.policies.pooled import Batch, RidgePolicy, look_ahead
 
 
 class State(NamedTuple):
@@ -52,13 +58,10 @@ class Sclub(RidgePolicy):
     def __init__(self, items: np.ndarray, users: int, constants: Constants) -> None:
         super().__init__(items, users, constants)
         count, dim = self.items.shape
-        require_memory(
-            users * (2 * pool_bytes(self.items) + 32 * count) + screen_bytes(users, dim),
-            f"SCLUB with {users:,} users and {count:,} items",
-        )
-        self.pools = make_pools(self.items, 2 * users, constants.ridge, ready=users + 1)
+        per_user = 32 * count + 8 * padded(dim) + pair_filter_bytes(users, dim)
+        self._make_pools(2 * users, ready=users + 1, bytes_per_user=per_user)
         self.pool_of = np.full(users, users)
-        self.screen = make_screen(users, dim, side=-1.0)
+        self.balls = make_pair_filter(users, dim, side=-1.0)
         self.state = State(
             alpha1=float(constants.alpha1),
             merges=constants.merges and constants.alpha1 > 0,
@@ -76,37 +79,34 @@ class Sclub(RidgePolicy):
         )
 
     @property
-    def independent(self) -> bool:
+    def independent(self) -> bool:  # type: ignore[override]
         """If nothing merges, phases mean nothing to users who are alone."""
         return not self.state.merges and self.state.size.max() == 1
 
     def _loop(self) -> tuple[Any, ...]:
-        return play, self.pools, self.state, self.screen, self.exploration
+        return play, self.pools, self.state, self.balls, self.bonus
 
 
 @kernel
-def play(
-    pools: Pools, state: State, screen: Screen, exploration: Exploration, batch: Batch
-) -> None:
+def play(pools: Pools, state: State, balls: PairFilter, bonus: Bonus, batch: Batch) -> None:
     for turn, now in enumerate(batch.order):
-        user, slate, finished = batch.users[now], batch.slates[now], batch.finished[0] + now
-        pool, upcoming = state.pool_of[user], look_ahead(pools, state.pool_of, batch, turn)
-        fetch_during_round(pools, upcoming)
-        position = choose(pools, pool, slate, exploration, finished, batch.scratch)
-        batch.chosen[now] = position
+        user, upcoming = batch.users[now], look_ahead(pools, state.pool_of, batch, turn)
+        start_prefetch(pools, upcoming)
+        item, reward = serve(pools, state.pool_of[user], bonus, batch, now)
         if not batch.learn:
             continue
+        finished = batch.finished[0] + now
         # Phase s lasts 2^s rounds, so one starts whenever t + 2 is a power of two.
         if (finished + 2) & (finished + 1) == 0:
             start_phase(pools, state)
-        learn(pools, state, user, slate[position], batch.rewards[now, position])
+        learn(pools, state, user, item, reward)
         # Rates are counts over t, so their limit sqrt(2) f(t) is scaled by t instead.
         count_limit = math.sqrt(2) * confidence(finished + 1) * (finished + 1)
         if should_leave(pools, state, user, count_limit):
-            leave(pools, state, screen, user)
+            leave(pools, state, balls, user)
         while state.merges and has(state.mergeable, state.cluster_of[user]):
             cluster, next_cluster = state.cluster_of[user], state.cluster_of[upcoming]
-            partner = nearest_partner(pools, state, screen, cluster, count_limit / 2, next_cluster)
+            partner = nearest_partner(pools, state, balls, cluster, count_limit / 2, next_cluster)
             if partner < 0:
                 break
             merge(pools, state, cluster, partner)
@@ -165,14 +165,14 @@ def should_leave(pools: Pools, state: State, user: int, count_limit: float) -> b
 
 
 @inlined
-def show(pools: Pools, state: State, screen: Screen, cluster: int) -> None:
-    """Tell the screen the cluster's theta and its radius, alpha1 / 2 * f(n)."""
+def update_ball(pools: Pools, state: State, balls: PairFilter, cluster: int) -> None:
+    """Tell the filter the cluster's theta and its radius, alpha1 / 2 * f(n)."""
     pool = state.pool[cluster]
-    move(screen, cluster, pools.theta[pool], state.alpha1 / 2 * confidence(pools.samples[pool]))
+    move_ball(balls, cluster, pools.theta[pool], state.alpha1 / 2 * confidence(pools.samples[pool]))
 
 
 @inner
-def leave(pools: Pools, state: State, screen: Screen, user: int) -> None:
+def leave(pools: Pools, state: State, balls: PairFilter, user: int) -> None:
     old, pool, new = state.cluster_of[user], state.pool_of[user], 0
     while state.size[new]:
         new += 1
@@ -182,22 +182,24 @@ def leave(pools: Pools, state: State, screen: Screen, user: int) -> None:
     set_pivot(pools, state, new)
     state.size[old] -= 1
     take_out(pools, state.sums, pool, user, state.pool_of, True)
-    show(pools, state, screen, old)
+    update_ball(pools, state, balls, old)
 
 
 @inlined
 def nearest_partner(
-    pools: Pools, state: State, screen: Screen, cluster: int, count_limit: float, upcoming: int
+    pools: Pools, state: State, balls: PairFilter, cluster: int, count_limit: float, upcoming: int
 ) -> int:
     """The nearest checked cluster within alpha1 / 2 (f(n_1) + f(n_2)) at a like rate, or -1."""
-    show(pools, state, screen, cluster)
-    fetch_more(pools)
+    update_ball(pools, state, balls, cluster)
+    prefetch_more(pools)
     partner, nearest = -1, np.inf
-    count = suspects(screen, cluster, state.mergeable, state.mergeable, state.candidates, upcoming)
+    count = candidate_pairs(
+        balls, cluster, state.mergeable, state.mergeable, state.candidates, upcoming
+    )
     for index in range(count):
         other = state.candidates[index]
-        apart = distance(screen.centres[cluster], screen.centres[other])
-        if other != cluster and apart < min(nearest, screen.radii[cluster] + screen.radii[other]):
+        apart = distance(balls.centres[cluster], balls.centres[other])
+        if other != cluster and apart < min(nearest, balls.radii[cluster] + balls.radii[other]):
             difference = mean_count(pools, state, cluster) - mean_count(pools, state, other)
             if abs(difference) < count_limit:
                 partner, nearest = other, apart
@@ -221,7 +223,7 @@ def merge(pools: Pools, state: State, served: int, partner: int) -> None:
     else:
         sum_again(pools, state.sums, pool, state.pool_of)
         copy_pool(pools, pool, state.pool[kept])
-    absorb_sums(pools, pool, state.sums[state.pool[gone]], 1.0)
+    update_from_sums(pools, pool, state.sums[state.pool[gone]], 1.0)
     pools.samples[pool] = samples
     state.pool[kept] = pool
     state.size[kept] += state.size[gone]

@@ -9,25 +9,22 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.np.arraymath import _select as quickselect
 
 from locud.kernels.cache import inlined, inner, kernel
-from locud.kernels.choice import Exploration, choose
-from locud.kernels.halves import quadratic_form
-from locud.kernels.medians import centre_and_spread
-from locud.kernels.memory import require_memory
+from locud.kernels.choice import Bonus
+from locud.kernels.packed_symmetric import quadratic_form
 from locud.kernels.ridge import (
-    CEILING_MARGIN,
+    BOUND_MARGIN,
     Pools,
-    absorb,
     dot,
-    examine,
-    fetch_during_round,
-    make_pools,
-    pool_bytes,
-    raise_ceilings,
+    raise_bounds,
+    rank_one_update,
+    start_prefetch,
+    variance_of,
 )
-from locud.policies.constants import Constants, limit
-from locud.policies.pooled import Batch, RidgePolicy, look_ahead
+from locud.policies.compiled import Batch, RidgePolicy, look_ahead, serve
+from locud.policies.constants import MAD_TO_SD, Constants, limit
 
 WINDOW = 256  # A user's latest samples, which can be judged again. Older verdicts stand.
 FIRST_REVIEW = 8
@@ -54,7 +51,9 @@ class State(NamedTuple):
     seen: np.ndarray  # Per user, as are the next two.
     next_review: np.ndarray
     tolerance: np.ndarray  # The largest residual that is accepted on arrival.
-    scratch: np.ndarray
+    residuals: np.ndarray  # Scratch per place in the window, as are the next two.
+    means: np.ndarray
+    reordered: np.ndarray
 
 
 class Robust(RidgePolicy):
@@ -63,9 +62,7 @@ class Robust(RidgePolicy):
 
     def __init__(self, items: np.ndarray, users: int, constants: RobustConstants) -> None:
         super().__init__(items, users, constants)
-        each = pool_bytes(self.items) + 17 * WINDOW
-        require_memory(users * each, f"A policy for {users:,} users")
-        self.pools = make_pools(self.items, users, constants.ridge, ready=users)
+        self._make_pools(users, ready=users, bytes_per_user=17 * WINDOW)
         self.pool_of = np.arange(users)
         self.state = State(
             cutoff=limit("cutoff", constants.cutoff),
@@ -75,29 +72,27 @@ class Robust(RidgePolicy):
             seen=np.zeros(users, np.int64),
             next_review=np.full(users, FIRST_REVIEW),
             tolerance=np.full(users, np.inf),
-            scratch=np.zeros((3, WINDOW)),
+            residuals=np.zeros(WINDOW),
+            means=np.zeros(WINDOW),
+            reordered=np.zeros(WINDOW),
         )
 
     def _loop(self) -> tuple[Any, ...]:
-        return play, self.pools, self.pool_of, self.state, self.exploration
+        return play, self.pools, self.pool_of, self.state, self.bonus
 
 
 @kernel
-def play(
-    pools: Pools, pool_of: np.ndarray, state: State, exploration: Exploration, batch: Batch
-) -> None:
+def play(pools: Pools, pool_of: np.ndarray, state: State, bonus: Bonus, batch: Batch) -> None:
     for turn, now in enumerate(batch.order):
-        user, slate = batch.users[now], batch.slates[now]
-        fetch_during_round(pools, look_ahead(pools, pool_of, batch, turn))
-        position = choose(pools, user, slate, exploration, batch.finished[0] + now, batch.scratch)
-        batch.chosen[now] = position
+        start_prefetch(pools, look_ahead(pools, pool_of, batch, turn))
+        item, reward = serve(pools, batch.users[now], bonus, batch, now)
         if batch.learn:
-            learn(pools, state, user, slate[position], batch.rewards[now, position])
+            learn(pools, state, batch.users[now], item, reward)
 
 
 @inlined
 def learn(pools: Pools, state: State, user: int, item: int, reward: float) -> None:
-    variance = examine(pools, user, item)
+    variance = variance_of(pools, user, item)
     mean = dot(pools.items[item], pools.theta[user])
     at, tolerance = state.seen[user] % WINDOW, state.tolerance[user]
     state.items[user, at], state.rewards[user, at] = item, reward
@@ -106,7 +101,7 @@ def learn(pools: Pools, state: State, user: int, item: int, reward: float) -> No
     kept = is_near or is_confirmed(state, user, at, mean)
     state.kept[user, at] = kept
     if kept:
-        absorb(pools, user, item, variance, 1.0, reward)
+        rank_one_update(pools, user, item, variance, 1.0, reward)
     if state.seen[user] == state.next_review[user]:
         state.next_review[user] += min(state.seen[user] // 4, WINDOW)
         review(pools, state, user)
@@ -134,7 +129,7 @@ def review(pools: Pools, state: State, user: int) -> None:
     """
     count = min(state.seen[user], WINDOW)
     items, rewards, kept = state.items[user], state.rewards[user], state.kept[user]
-    residuals, means, only_clicks = state.scratch[0, :count], state.scratch[2], True
+    residuals, means, only_clicks = state.residuals[:count], state.means, True
     for at in range(count):
         x = pools.items[items[at]]
         variance = quadratic_form(pools.inverse[user], x, pools.rows)
@@ -142,7 +137,7 @@ def review(pools: Pools, state: State, user: int) -> None:
         error = rewards[at] - means[at]
         residuals[at] = error / math.sqrt(1 - variance if kept[at] else 1 + variance)
         only_clicks &= (rewards[at] == 0) | (rewards[at] == 1)
-    centre, spread = centre_and_spread(residuals, state.scratch[1])
+    centre, spread = centre_and_spread(residuals, state.reordered)
     # A click is never an outlier, however rare.
     tolerance = np.inf if only_clicks or spread == 0 else state.cutoff * spread
     state.tolerance[user] = tolerance
@@ -151,11 +146,23 @@ def review(pools: Pools, state: State, user: int) -> None:
     for at in range(count):
         is_near = abs(residuals[at] - centre) <= tolerance
         if kept[at] != (is_near or is_confirmed(state, user, at, means[at])):
-            weight, variance = -1.0 if kept[at] else 1.0, examine(pools, user, items[at])
-            absorb(pools, user, items[at], variance, weight, weight * rewards[at])
+            weight, variance = -1.0 if kept[at] else 1.0, variance_of(pools, user, items[at])
+            rank_one_update(pools, user, items[at], variance, weight, weight * rewards[at])
             if kept[at]:
-                growth *= CEILING_MARGIN / (1 - variance)
-                pools.samples[user] -= 2  # `absorb` counted one more.
+                growth *= BOUND_MARGIN / (1 - variance)
+                pools.samples[user] -= 2  # The update counted one more.
             kept[at] = not kept[at]
     if growth > 1:
-        raise_ceilings(pools, user, growth)
+        raise_bounds(pools, user, growth)
+
+
+@inner
+def centre_and_spread(values: np.ndarray, copy: np.ndarray) -> tuple[float, float]:
+    """The upper median, and the median absolute deviation from it as a standard deviation."""
+    middle, last = len(values) // 2, len(values) - 1
+    for at in range(len(values)):
+        copy[at] = values[at]
+    centre = quickselect(copy, middle, 0, last)  # np.median would allocate.
+    for at in range(len(values)):
+        copy[at] = abs(copy[at] - centre)
+    return centre, MAD_TO_SD * quickselect(copy, middle, 0, last)

@@ -15,10 +15,9 @@ import numpy as np
 
 from locud.errors import real_number
 from locud.kernels.cache import inlined, kernel
-from locud.kernels.choice import TIE, upper_bound
-from locud.kernels.lanes import prefetch
-from locud.kernels.memory import require_memory
-from locud.policies.base import Policy
+from locud.kernels.choice import TIE, ucb
+from locud.kernels.simd import prefetch
+from locud.policies.compiled import Batch, CompiledPolicy
 from locud.policies.constants import Constants, positive
 
 COUNT, SUM, SURPLUS = range(3)
@@ -48,13 +47,14 @@ class State(NamedTuple):
     of_user: np.ndarray  # The count and the sum of the pairs' surpluses
 
 
-class Table(Policy):
+class Table(CompiledPolicy):
     own_constants = TableConstants
+    independent = False
 
     def __init__(self, items: np.ndarray, users: int, constants: TableConstants) -> None:
         super().__init__(items, users)
         self.constants, count = constants, len(self.items)
-        require_memory(24 * users * count, f"table-ucb with {users:,} users and {count:,} items")
+        self._require_memory(24 * count)
         self.state = State(
             beta=float(constants.beta),
             linear=constants.bonus == "linear",
@@ -66,44 +66,19 @@ class Table(Policy):
             of_user=np.zeros((users, 2)),
         )
 
-    @property
-    def clusters(self) -> None:
-        return None
-
-    def _choose(self, user: int, slate: np.ndarray) -> int:
-        return int(self._play([user], slate[None], np.zeros((1, len(slate))), learns=False)[0])
-
-    def _learn(self, user: int, item: int, reward: float) -> None:
-        self._play([user], [[item]], [[reward]], learns=True)
-
-    def play_rounds(self, users: np.ndarray, slates: np.ndarray, rewards: np.ndarray) -> np.ndarray:
-        return self._play(users, slates, rewards, learns=True)
-
-    def _play(self, users: Any, slates: Any, rewards: Any, learns: bool) -> np.ndarray:
-        usual: Any = ("C_CONTIGUOUS", "WRITEABLE")  # The kernel is compiled for one kind of array.
-        users, slates = np.require(users, np.int64, usual), np.require(slates, np.int64, usual)
-        rewards, chosen = np.require(rewards, np.float64, usual), np.empty(len(users), np.int64)
-        play(self.state, users, slates, rewards, chosen, np.empty(slates.shape[1]), learns)
-        return chosen
+    def _loop(self) -> tuple[Any, ...]:
+        return play, self.state
 
 
 @kernel
-def play(
-    state: State,
-    users: np.ndarray,
-    slates: np.ndarray,
-    rewards: np.ndarray,
-    chosen: np.ndarray,
-    indices: np.ndarray,
-    learns: bool,
-) -> None:
-    for now, user in enumerate(users):
-        following = min(now + 1, len(users) - 1)
-        for item in slates[following]:
-            prefetch(state.pairs[users[following], item], 0)
-        at = chosen[now] = choose(state, user, slates[now], indices)
-        if learns:
-            learn(state, user, slates[now, at], rewards[now, at])
+def play(state: State, batch: Batch) -> None:
+    for now, user in enumerate(batch.users):
+        following = min(now + 1, len(batch.users) - 1)
+        for item in batch.slates[following]:
+            prefetch(state.pairs[batch.users[following], item], 0)
+        at = batch.chosen[now] = choose(state, user, batch.slates[now], batch.scratch.ucbs)
+        if batch.learn:
+            learn(state, user, batch.slates[now, at], batch.rewards[now, at])
 
 
 @inlined
@@ -114,15 +89,15 @@ def item_mean(state: State, item: int) -> float:
 
 
 @inlined
-def choose(state: State, user: int, slate: np.ndarray, indices: np.ndarray) -> int:
+def choose(state: State, user: int, slate: np.ndarray, ucbs: np.ndarray) -> int:
     level, best = state.of_user[user, SUM] / (state.of_user[user, COUNT] + state.smoothing), -np.inf
     for position, item in enumerate(slate):
         variance = 1 / (state.pairs[user, item, COUNT] + state.prior_weight)
         total = state.pairs[user, item, SUM] + state.prior_weight * (item_mean(state, item) + level)
-        indices[position] = upper_bound(total * variance, variance, state.beta, state.linear)
-        best = max(best, indices[position])
+        ucbs[position] = ucb(total * variance, variance, state.beta, state.linear)
+        best = max(best, ucbs[position])
     for position in range(len(slate)):
-        if indices[position] >= best - TIE:
+        if ucbs[position] >= best - TIE:
             return position
     return 0
 

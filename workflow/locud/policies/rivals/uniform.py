@@ -13,10 +13,6 @@ class Uniform(Policy):
         # The world's generators have no spawn key, so none of them shares these draws.
         self.draws = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1,)))
 
-    @property
-    def clusters(self) -> None:
-        return None
-
     def _choose(self, user: int, slate: np.ndarray) -> int:
         return int(self.draws.random() * len(slate))
 

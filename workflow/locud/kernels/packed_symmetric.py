@@ -1,15 +1,15 @@
-"""Symmetric matrices, stored by half.
+"""Symmetric matrices, packed into half the memory.
 
-Shortcut, half a matrix: of a symmetric A only L is stored, where A = L + L'. L is cut into strips
-of 8 columns, each from the diagonal down; the 8 x 8 tile on the diagonal holds half of A's. That
-halves the memory traffic, which is what limits policies with a matrix per user. `rows` is the
-size of A, made even, and vectors are padded with zeros to whole lanes.
+Shortcut, packing: of a symmetric A only L is stored, where A = L + L'. L is cut into strips of 8
+columns, each from the diagonal down; the 8 x 8 tile on the diagonal holds half of A's. That halves
+the memory traffic, which is what limits policies with a matrix per user. `rows` is the size of A,
+made even, and vectors are padded with zeros to a multiple of 8.
 """
 
 import numpy as np
 
 from locud.kernels.cache import inlined, inner
-from locud.kernels.lanes import (
+from locud.kernels.simd import (
     DOUBLES,
     fused,
     load,
@@ -33,8 +33,8 @@ def pack(matrix: np.ndarray, padding: float = 1.0) -> np.ndarray:
     return np.concatenate(strips).ravel()
 
 
-def unpack(half: np.ndarray, dim: int) -> np.ndarray:
-    lower, rest = np.zeros((padded(dim, 2), padded(dim))), half.reshape(-1, DOUBLES)
+def unpack(packed: np.ndarray, dim: int) -> np.ndarray:
+    lower, rest = np.zeros((padded(dim, 2), padded(dim))), packed.reshape(-1, DOUBLES)
     for at in range(0, dim, DOUBLES):
         height = len(lower) - at
         lower[at:, at : at + DOUBLES], rest = rest[:height], rest[height:]
@@ -42,13 +42,13 @@ def unpack(half: np.ndarray, dim: int) -> np.ndarray:
 
 
 @inner
-def quadratic_form(half: np.ndarray, x: np.ndarray, rows: int) -> float:
+def quadratic_form(packed: np.ndarray, x: np.ndarray, rows: int) -> float:
     """x' A x = 2 x' L x, for an A that has no negative eigenvalue."""
     products, at = splat(0.0), 0
     for first in range(0, rows, DOUBLES):
         strip = splat(0.0)
         for row in range(first, rows, 2):
-            upper, lower = load(half, at), load(half, at + DOUBLES)
+            upper, lower = load(packed, at), load(packed, at + DOUBLES)
             strip += upper * repeat(x, row) + lower * repeat(x, row + 1)
             at += 2 * DOUBLES
         products += strip * load(x, first)
@@ -57,7 +57,7 @@ def quadratic_form(half: np.ndarray, x: np.ndarray, rows: int) -> float:
 
 @inner
 def multiply(
-    half: np.ndarray, x: np.ndarray, rows: int, out: np.ndarray, row_sums: np.ndarray
+    packed: np.ndarray, x: np.ndarray, rows: int, out: np.ndarray, row_sums: np.ndarray
 ) -> None:
     """out = A x = L' x + L x"""
     zero = splat(0.0)
@@ -67,7 +67,7 @@ def multiply(
             store(out, row, zero)
         at, first = row * DOUBLES, 0
         while first <= row:
-            upper, lower, columns = load(half, at), load(half, at + DOUBLES), load(x, first)
+            upper, lower, columns = load(packed, at), load(packed, at + DOUBLES), load(x, first)
             sum_upper, sum_lower = sum_upper + upper * columns, sum_lower + lower * columns
             store(out, first, load(out, first) + (upper * x_upper + lower * x_lower))
             first += DOUBLES
@@ -79,29 +79,29 @@ def multiply(
 
 
 @inner
-def subtract_outer(half: np.ndarray, vector: np.ndarray, scale: float, rows: int) -> None:
+def subtract_outer(packed: np.ndarray, vector: np.ndarray, scale: float, rows: int) -> None:
     """A -= scale * vector vector'"""
     at = 0
     for first in range(0, rows, DOUBLES):
         columns, below = load(vector, first) * splat(scale), min(first + DOUBLES, rows)
-        at = subtract_rows(half, at, columns * splat(0.5), vector, first, below)
-        at = subtract_rows(half, at, columns, vector, below, rows)
+        at = subtract_rows(packed, at, columns * splat(0.5), vector, first, below)
+        at = subtract_rows(packed, at, columns, vector, below, rows)
 
 
 @inlined
 def subtract_rows(
-    half: np.ndarray, at: int, columns: np.ndarray, vector: np.ndarray, row: int, stop: int
+    packed: np.ndarray, at: int, columns: np.ndarray, vector: np.ndarray, row: int, stop: int
 ) -> int:
     while row < stop:
-        store(half, at, load(half, at) - columns * repeat(vector, row))
-        store(half, at + DOUBLES, load(half, at + DOUBLES) - columns * repeat(vector, row + 1))
+        store(packed, at, load(packed, at) - columns * repeat(vector, row))
+        store(packed, at + DOUBLES, load(packed, at + DOUBLES) - columns * repeat(vector, row + 1))
         at, row = at + 2 * DOUBLES, row + 2
     return at
 
 
 @inner
 def add_four_outers(
-    half: np.ndarray,
+    packed: np.ndarray,
     a: np.ndarray,
     b: np.ndarray,
     c: np.ndarray,
@@ -119,25 +119,25 @@ def add_four_outers(
             of_c = load(c, first) * splat(share * weights[2])
             of_d = load(d, first) * splat(share * weights[3])
             for row in range(start, stop):
-                entries = fused(of_a, repeat(a, row), fused(of_b, repeat(b, row), load(half, at)))
-                store(half, at, fused(of_c, repeat(c, row), fused(of_d, repeat(d, row), entries)))
+                entries = fused(of_a, repeat(a, row), fused(of_b, repeat(b, row), load(packed, at)))
+                store(packed, at, fused(of_c, repeat(c, row), fused(of_d, repeat(d, row), entries)))
                 at += DOUBLES
 
 
 @inlined
-def set_scaled(half: np.ndarray, source: np.ndarray, scale: float) -> None:
-    for at in range(0, len(half), DOUBLES):
-        store(half, at, load(source, at) * splat(scale))
+def set_scaled(packed: np.ndarray, source: np.ndarray, scale: float) -> None:
+    for at in range(0, len(packed), DOUBLES):
+        store(packed, at, load(source, at) * splat(scale))
 
 
 @inlined
-def add_scaled(half: np.ndarray, source: np.ndarray, scale: float) -> None:
-    for at in range(0, len(half), DOUBLES):
-        store(half, at, load(half, at) + load(source, at) * splat(scale))
+def add_scaled(packed: np.ndarray, source: np.ndarray, scale: float) -> None:
+    for at in range(0, len(packed), DOUBLES):
+        store(packed, at, load(packed, at) + load(source, at) * splat(scale))
 
 
 @inlined
-def place(row: int, column: int, rows: int) -> int:
+def index_of(row: int, column: int, rows: int) -> int:
     """Where L keeps an entry of the column's strip."""
     strip = column >> 3
     above = strip * rows - DOUBLES * (strip * (strip + 1) >> 1)
@@ -145,21 +145,23 @@ def place(row: int, column: int, rows: int) -> int:
 
 
 @inner
-def invert(half: np.ndarray, rows: int, column: np.ndarray) -> None:
+def invert(packed: np.ndarray, rows: int, column: np.ndarray) -> None:
     """Invert a positive definite A in place. Sweeping each pivot in turn leaves -A^-1."""
     for pivot in range(rows):
         first = pivot & ~7
-        stop, start = min(first + DOUBLES, rows), place(0, pivot, rows)
+        stop, start = min(first + DOUBLES, rows), index_of(0, pivot, rows)
         for at in range(0, len(column), DOUBLES):
-            store(column, at, load(half, place(pivot, at, rows)) if at <= first else splat(0.0))
+            store(
+                column, at, load(packed, index_of(pivot, at, rows)) if at <= first else splat(0.0)
+            )
         for row in range(first, rows):
-            column[row] += half[start + DOUBLES * row]
+            column[row] += packed[start + DOUBLES * row]
         scale = 1 / column[pivot]
-        subtract_outer(half, column, scale, rows)
+        subtract_outer(packed, column, scale, rows)
         column[pivot] = -1.0
         for at in range(0, stop, DOUBLES):
             share = scale if at < first else scale / 2
-            store(half, place(pivot, at, rows), load(column, at) * splat(share))
+            store(packed, index_of(pivot, at, rows), load(column, at) * splat(share))
         for row in range(first, rows):
-            half[start + DOUBLES * row] = column[row] * (scale / 2 if row < stop else scale)
-    set_scaled(half, half, -1.0)
+            packed[start + DOUBLES * row] = column[row] * (scale / 2 if row < stop else scale)
+    set_scaled(packed, packed, -1.0)

@@ -6,9 +6,9 @@ when theirs do. Comparing with every other ball in every round would be most of 
 Shortcut, margins and drift: now and then all balls are frozen as anchors. A pair's margin is how
 far its anchors were from changing sides, and a ball's drift is how far its centre and radius have
 moved since. By the triangle inequality, a pair whose margin exceeds its two drifts has not changed
-sides. Margins are rounded down to a byte each; callers confirm a suspect in double precision.
+sides. Margins are rounded down to a byte each; callers confirm a candidate exactly.
 
-Balls are frozen again once the suspects have cost as much as the last freeze and its margins did.
+Balls are frozen again once the candidates have cost as much as the last freeze and its margins did.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,8 @@ import numpy as np
 
 from locud.kernels.bitsets import WORD, append_members
 from locud.kernels.cache import inlined, inner
-from locud.kernels.lanes import (
+from locud.kernels.ridge import distance
+from locud.kernels.simd import (
     DOUBLES,
     LEAST_COARSE,
     SINGLES,
@@ -34,14 +35,13 @@ from locud.kernels.lanes import (
     store,
     store_coarse,
 )
-from locud.kernels.ridge import distance
 
 ROUNDING = 2.0**-22
 GROUP = 8  # Balls whose margins are measured together.
-FREEZE_COST, MARGIN_COST = 10.0, 0.1  # Per ball and per pair, in suspects. They set the speed only.
+FREEZE_COST, MARGIN_COST = 10.0, 0.1  # Per ball and per pair, in candidates. For speed only.
 
 
-class Screen(NamedTuple):
+class PairFilter(NamedTuple):
     centres: np.ndarray
     radii: np.ndarray
     anchors: np.ndarray  # The frozen centres, rounded to single precision.
@@ -50,72 +50,73 @@ class Screen(NamedTuple):
     drift: np.ndarray
     margins: np.ndarray
     measured: np.ndarray  # Whether a group's margins belong to the present anchors.
-    patience: np.ndarray  # How many more suspects may come before the next freeze.
+    patience: np.ndarray  # How many more candidates may come before the next freeze.
     side: float  # +1 looks for pairs that are apart, -1 for pairs that overlap.
 
 
-def make_screen(balls: int, dim: int, side: float) -> Screen:
-    slots = padded(balls, WORD)
-    return Screen(
-        centres=aligned_zeros((balls, padded(dim))),
-        radii=np.zeros(balls),
-        anchors=aligned_zeros((balls, padded(dim))),
+def make_pair_filter(count: int, dim: int, side: float) -> PairFilter:
+    slots = padded(count, WORD)
+    return PairFilter(
+        centres=aligned_zeros((count, padded(dim))),
+        radii=np.zeros(count),
+        anchors=aligned_zeros((count, padded(dim))),
         anchor_columns=aligned_zeros((slots // WORD, dim * WORD), np.float32),
         anchor_radii=aligned_zeros((slots,), np.float32),
         drift=aligned_zeros((slots,), np.float32),
-        margins=aligned_zeros((balls, slots), np.uint8),
+        margins=aligned_zeros((count, slots), np.uint8),
         measured=np.zeros(slots // GROUP, bool),
         patience=np.zeros(1),
         side=side,
     )
 
 
-def screen_bytes(balls: int, dim: int) -> int:
-    return balls * (padded(balls, WORD) + 20 * padded(dim))
+def pair_filter_bytes(count: int, dim: int) -> int:
+    """Per ball"""
+    return padded(count, WORD) + 20 * padded(dim)
 
 
 @inlined
-def move(screen: Screen, ball: int, centre: np.ndarray, radius: float) -> None:
+def move_ball(balls: PairFilter, ball: int, centre: np.ndarray, radius: float) -> None:
     for at in range(0, len(centre), DOUBLES):
-        store(screen.centres[ball], at, load(centre, at))
-    screen.radii[ball] = radius
-    note_drift(screen, ball)
+        store(balls.centres[ball], at, load(centre, at))
+    balls.radii[ball] = radius
+    note_drift(balls, ball)
 
 
 @inlined
-def note_drift(screen: Screen, ball: int) -> None:
-    drift = distance(screen.centres[ball], screen.anchors[ball])
-    drift += abs(screen.radii[ball] - screen.anchor_radii[ball])
-    screen.drift[ball] = drift * (1 + 2 * ROUNDING)
+def note_drift(balls: PairFilter, ball: int) -> None:
+    drift = distance(balls.centres[ball], balls.anchors[ball])
+    drift += abs(balls.radii[ball] - balls.anchor_radii[ball])
+    balls.drift[ball] = drift * (1 + 2 * ROUNDING)
 
 
 @inner
-def freeze(screen: Screen) -> None:
-    for ball in range(len(screen.radii)):
-        for axis in range(screen.anchor_columns.shape[1] // WORD):
-            rounded = np.float32(screen.centres[ball, axis])
-            screen.anchors[ball, axis] = rounded
-            screen.anchor_columns[ball // WORD, axis * WORD + ball % WORD] = rounded
-        screen.anchor_radii[ball] = screen.radii[ball]
-        note_drift(screen, ball)
-        screen.measured[ball // GROUP] = False
-    screen.patience[0] = FREEZE_COST * len(screen.radii)
+def freeze(balls: PairFilter) -> None:
+    for ball in range(len(balls.radii)):
+        for axis in range(balls.anchor_columns.shape[1] // WORD):
+            rounded = np.float32(balls.centres[ball, axis])
+            balls.anchors[ball, axis] = rounded
+            balls.anchor_columns[ball // WORD, axis * WORD + ball % WORD] = rounded
+        balls.anchor_radii[ball] = balls.radii[ball]
+        note_drift(balls, ball)
+        balls.measured[ball // GROUP] = False
+    balls.patience[0] = FREEZE_COST * len(balls.radii)
 
 
 @inner
-def measure(screen: Screen, group: int) -> None:
+def measure(balls: PairFilter, group: int) -> None:
     """Fill the group's rows of margins. Its balls share each word of anchors, from the cache."""
-    for word in range(len(screen.anchor_columns)):
-        for ball in range(group * GROUP, min((group + 1) * GROUP, len(screen.radii))):
-            measure_word(screen, ball, word)
-    screen.measured[group] = True
-    screen.patience[0] += MARGIN_COST * GROUP * len(screen.radii)
+    for word in range(len(balls.anchor_columns)):
+        for ball in range(group * GROUP, min((group + 1) * GROUP, len(balls.radii))):
+            measure_word(balls, ball, word)
+    balls.measured[group] = True
+    balls.patience[0] += MARGIN_COST * GROUP * len(balls.radii)
 
 
 @inlined
-def measure_word(screen: Screen, ball: int, word: int) -> None:
+def measure_word(balls: PairFilter, ball: int, word: int) -> None:
     """margin = side * (radius + radius - distance), between anchors"""
-    own, others = screen.anchor_columns[ball // WORD, ball % WORD :], screen.anchor_columns[word]
+    own, others = balls.anchor_columns[ball // WORD, ball % WORD :], balls.anchor_columns[word]
     # Four sums at once, so that no addition waits for the one before.
     first = second = third = fourth = splat(np.float32(0))
     for at in range(0, len(others), WORD):
@@ -124,12 +125,12 @@ def measure_word(screen: Screen, ball: int, word: int) -> None:
         second = plus_square(second, load(others, at + SINGLES) - coordinate)
         third = plus_square(third, load(others, at + 2 * SINGLES) - coordinate)
         fourth = plus_square(fourth, load(others, at + 3 * SINGLES) - coordinate)
-    side, at = splat(np.float32(screen.side)), word * WORD
+    side, at = splat(np.float32(balls.side)), word * WORD
     rounding = splat(np.float32(ROUNDING * (len(others) // WORD + 8)))
     for squares in (first, second, third, fourth):
         apart = root(squares)
-        reach = load(screen.anchor_radii, at) + repeat(screen.anchor_radii, ball)
-        store_coarse(screen.margins[ball], at, side * (reach - apart) - (reach + apart) * rounding)
+        reach = load(balls.anchor_radii, at) + repeat(balls.anchor_radii, ball)
+        store_coarse(balls.margins[ball], at, side * (reach - apart) - (reach + apart) * rounding)
         at += SINGLES
 
 
@@ -139,8 +140,8 @@ def plus_square(squares: np.ndarray, lanes: np.ndarray) -> np.ndarray:
 
 
 @inlined
-def suspects(
-    screen: Screen,
+def candidate_pairs(
+    balls: PairFilter,
     ball: int,
     among: np.ndarray,
     also_among: np.ndarray,
@@ -148,25 +149,25 @@ def suspects(
     upcoming: int,
 ) -> int:
     """List in `out` the balls, in both sets, that may be on the sought side. Return how many."""
-    if screen.patience[0] < 0:
-        freeze(screen)
-    if not screen.measured[ball // GROUP]:
-        measure(screen, ball // GROUP)
-    # No byte is less than that, so any margin below it, or NaN, makes a suspect.
-    own_drift = splat(screen.drift[ball] + np.float32(LEAST_COARSE))
-    margins, count = screen.margins[ball], 0
+    if balls.patience[0] < 0:
+        freeze(balls)
+    if not balls.measured[ball // GROUP]:
+        measure(balls, ball // GROUP)
+    # No byte is less than that, so any margin below it, or NaN, makes a candidate.
+    own_drift = splat(balls.drift[ball] + np.float32(LEAST_COARSE))
+    margins, count = balls.margins[ball], 0
     for word in range(len(among)):
-        prefetch(screen.margins[upcoming], word * WORD)
+        prefetch(balls.margins[upcoming], word * WORD)
         wanted = among[word] & also_among[word]
         if wanted:
             bits = 0
             for lane in range(0, WORD, SINGLES):
                 at = word * WORD + lane
-                drifts = load(screen.drift, at) + own_drift
+                drifts = load(balls.drift, at) + own_drift
                 bits |= not_above(load_coarse(margins, at), drifts) << lane
             count = append_members(out, count, word, bits & wanted)
-    for at in range(0, screen.centres.shape[1], DOUBLES):
-        prefetch(screen.centres[upcoming], at)
-        prefetch(screen.anchors[upcoming], at)
-    screen.patience[0] -= count
+    for at in range(0, balls.centres.shape[1], DOUBLES):
+        prefetch(balls.centres[upcoming], at)
+        prefetch(balls.anchors[upcoming], at)
+    balls.patience[0] -= count
     return count

@@ -1,11 +1,11 @@
-"""Half matrices against NumPy's whole ones, on both sides of every lane boundary."""
+"""Packed matrices against NumPy's whole ones, on both sides of every lane boundary."""
 
 import numpy as np
 import pytest
 
 from locud.kernels.cache import jit
-from locud.kernels.halves import invert, multiply, pack, quadratic_form, unpack
-from locud.kernels.lanes import padded
+from locud.kernels.packed_symmetric import invert, multiply, pack, quadratic_form, unpack
+from locud.kernels.simd import padded
 
 
 @jit

@@ -1,6 +1,6 @@
-"""Vector registers for kernels: 64 bytes of floats that add and multiply as one value.
+"""SIMD for kernels: a vector of 64 bytes of floats, its lanes, that add and multiply at once.
 
-LLVM's own vectoriser does badly on rows of 50 numbers, and may reorder sums. Written with lanes,
+LLVM's own vectoriser does badly on rows of 50 numbers, and may reorder sums. Written with these,
 a loop compiles to the widest instructions the CPU has and rounds the same way on every CPU,
 but for `fused`. `load` and `store` take one-dimensional contiguous arrays and check no bounds.
 """
@@ -44,19 +44,19 @@ def aligned_copy(array: np.ndarray) -> np.ndarray:
     return copy
 
 
-class Lanes(types.Type):
+class Vector(types.Type):
     def __init__(self, scalar: Any) -> None:
         self.scalar = scalar
         self.count = 8 * BYTES // scalar.bitwidth
         self.vector = ir.VectorType(
             ir.DoubleType() if scalar == types.float64 else ir.FloatType(), self.count
         )
-        super().__init__(f"Lanes({scalar})")
+        super().__init__(f"Vector({scalar})")
 
 
-@register_model(Lanes)
-class LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
+@register_model(Vector)
+class VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Vector) -> None:
         super().__init__(manager, lanes, lanes.vector)
 
 
@@ -78,7 +78,7 @@ def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
 @intrinsic
 def load(_: Any, array: Any, start: Any) -> Any:
     """The lanes that begin at `array[start]`."""
-    lanes = Lanes(array.dtype)
+    lanes = Vector(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(address(context, builder, signature, args, lanes.vector), align=4)
@@ -91,7 +91,7 @@ def store(_: Any, array: Any, start: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], address(context, builder, signature, args, value.vector), align=4)
 
-    return types.none(array, types.intp, Lanes(array.dtype)), emit
+    return types.none(array, types.intp, Vector(array.dtype)), emit
 
 
 def integers(bits: int, value: int = 0) -> Any:
@@ -111,12 +111,12 @@ def store_coarse(_: Any, array: Any, start: Any, singles: Any) -> Any:
         codes = builder.trunc(builder.lshr(bits, integers(32, COARSE_SHIFT)), integers(8).type)
         builder.store(codes, address(context, builder, signature, args, codes.type), align=1)
 
-    return types.none(array, types.intp, Lanes(types.float32)), emit
+    return types.none(array, types.intp, Vector(types.float32)), emit
 
 
 @intrinsic
 def load_coarse(_: Any, array: Any, start: Any) -> Any:
-    singles = Lanes(types.float32)
+    singles = Vector(types.float32)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         codes = builder.load(address(context, builder, signature, args, integers(8).type), align=1)
@@ -126,7 +126,7 @@ def load_coarse(_: Any, array: Any, start: Any) -> Any:
     return singles(array, types.intp), emit
 
 
-def broadcast(builder: Any, lanes: Lanes, scalar: Any) -> Any:
+def broadcast(builder: Any, lanes: Vector, scalar: Any) -> Any:
     first = builder.insert_element(ir.Constant(lanes.vector, None), scalar, INT32(0))
     return shuffled(builder, first, [0] * lanes.count)
 
@@ -134,14 +134,14 @@ def broadcast(builder: Any, lanes: Lanes, scalar: Any) -> Any:
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """The value in every lane."""
-    lanes = Lanes(value)
+    lanes = Vector(value)
     return lanes(value), lambda _, builder, __, args: broadcast(builder, lanes, args[0])
 
 
 @intrinsic
 def repeat(_: Any, array: Any, index: Any) -> Any:
     """`splat(array[index])`, without the test for a negative index."""
-    lanes = Lanes(array.dtype)
+    lanes = Vector(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = address(context, builder, signature, args, lanes.vector.element)
@@ -153,7 +153,7 @@ def repeat(_: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def narrow(_: Any, low: Any, high: Any) -> Any:
     """Two sets of doubles, rounded and joined to one of singles."""
-    singles = Lanes(types.float32)
+    singles = Vector(types.float32)
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
         order = ir.Constant(ir.VectorType(INT32, SINGLES), list(range(SINGLES)))
@@ -180,7 +180,7 @@ def total(_: Any, lanes: Any) -> Any:
 @intrinsic
 def totals(_: Any, array: Any, start: Any) -> Any:
     """The `total` of each of the vectors from `array[start]` on, one per lane."""
-    lanes = Lanes(array.dtype)
+    lanes = Vector(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         first = address(context, builder, signature, args, lanes.vector)
@@ -253,7 +253,7 @@ def define_arithmetic(instruction: str, *operators: Any) -> None:
         return left(left, right), lambda _, builder, __, args: getattr(builder, instruction)(*args)
 
     def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares the annotations.
-        if isinstance(left, Lanes) and left == right:
+        if isinstance(left, Vector) and left == right:
             return lambda left, right: apply(left, right)
 
     for symbol in operators:

@@ -1,1 +1,0 @@
-"""The detector `residual`, our extension, which reads `mixture`."""
