@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import locud
-from locud.data.prepare.rated import rated
-from locud.data.prepare.stars import stars
+from locud.data.prepare.replays import rated, stars
 from locud.data.read.ratings import read_data_set
 
 SEEDS = range(3000, 3100)

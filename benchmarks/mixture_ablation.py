@@ -14,8 +14,7 @@ import numpy as np
 from scipy import stats
 
 import locud
-from locud.data.prepare.rated import rated
-from locud.data.prepare.stars import stars
+from locud.data.prepare.replays import rated, stars
 from locud.data.read.ratings import read_data_set
 from locud.policies.mixture import beliefs, clusters, policy, population, trust
 

@@ -59,6 +59,13 @@ def test_a_doubt_gets_one_warning_with_the_path(written, ratings, settings, use,
     assert all(text.startswith(str(path)) and re.search(doubt, text) for text in WARNINGS)
 
 
+@pytest.mark.parametrize("spellings", [("7", "7.0"), ("é", "e\u0301"), ("a b", "a\u00a0b")])
+def test_an_id_in_two_spellings_gets_a_warning(written, spellings):
+    path = written(user=IDS.user.replace(dict(enumerate(spellings))), rating=STARS)
+    read_for_job(path, {}, "features", None)
+    assert len(WARNINGS) == 1 and "may be one" in WARNINGS[0]
+
+
 @pytest.mark.parametrize("job", [features, replay])
 def test_a_warning_is_stored_with_the_result(written, tmp_path, job):
     data = {"users": 5, "items": 10, "dim": 3, "corrupted": 1}

@@ -5,9 +5,7 @@ import pandas as pd
 import pytest
 
 import locud
-from locud.data.prepare.log import log
-from locud.data.prepare.served import served_users
-from locud.data.prepare.stars import stars
+from locud.data.prepare.replays import log, served_users, stars
 from locud.data.read.identity import identify
 from locud.data.read.ratings import read_data_set
 from locud.jobs import replay as make_replay

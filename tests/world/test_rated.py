@@ -9,8 +9,7 @@ from scipy import stats
 
 import locud
 from configs import checked
-from locud.data.prepare.rated import rated
-from locud.data.prepare.stars import stars
+from locud.data.prepare.replays import rated, stars
 from locud.data.read.ratings import read_data_set
 from locud.jobs import replay, run
 from locud.jobs.spec import JobSpec

@@ -106,8 +106,3 @@ def real_rewards(settings: Settings) -> str | None:
     if settings["feedback"] in REPLAYED:
         return settings["feedback"]
     return "ratings" if settings["preferences"] == "ratings" else None
-
-
-def read_for(rewards: str | None) -> str:
-    """The use for which the rating file is read. Expected ratings are those that stars serve."""
-    return "stars" if rewards == "ratings" else rewards or "features"

@@ -1,6 +1,7 @@
 """`kind: vectors`: users and items that are vectors already, in an .npz file."""
 
 import hashlib
+import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,7 +34,8 @@ def vector_sizes(path: Path) -> VectorSizes:
     found = read_vectors(path)
     corrupted = None if found.corrupted is None else int(found.corrupted.sum())
     clusters = None if found.clusters is None else int(found.clusters.max()) + 1
-    return VectorSizes(len(found.users), *found.items.shape, corrupted, clusters)
+    items, dim = found.items.shape
+    return VectorSizes(len(found.users), items, dim, corrupted, clusters)
 
 
 def read_vectors(path: Path) -> Features:
@@ -75,9 +77,10 @@ def arrays_in(path: Path) -> dict[str, np.ndarray]:
     try:
         if not path.is_file() or packing(path) != ".zip":
             raise LocudError(f"{path} is no .npz file. {HOW_TO_WRITE}")
-        with path.open("rb") as file, np.lib.npyio.NpzFile(file) as content:
-            check_size(path, size := sum(member.file_size for member in content.zip.filelist))
-            require_memory(4 * size, f"Reading {path}")
+        with zipfile.ZipFile(path) as archive:
+            check_size(path, size := sum(member.file_size for member in archive.infolist()))
+        require_memory(4 * size, f"Reading {path}")
+        with np.load(path, allow_pickle=False) as content:
             for name in content.files:
                 if name not in ARRAYS:
                     raise LocudError(

@@ -23,10 +23,10 @@ def features_of(ratings: Path, data: DataSet, content: str | None = None) -> Fea
     return replace(features, facts=description | features.facts)
 
 
-def make(order: JobSpec[FeatureSettings], output: Path) -> None:
-    ratings, settings = Path(order.inputs["ratings"]), order.settings
+def make(spec: JobSpec[FeatureSettings], output: Path) -> None:
+    ratings, settings = Path(spec.inputs["ratings"]), spec.settings
     features = features_of(ratings, settings["data"], settings["content"])
-    order.save(output, "features", {"facts": features.facts}, **features.arrays())
+    spec.save(output, "features", {"facts": features.facts}, **features.arrays())
 
 
 if __name__ == "__main__":

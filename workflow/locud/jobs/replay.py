@@ -4,11 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from locud.data.prepare.log import log
-from locud.data.prepare.rated import rated
-from locud.data.prepare.stars import stars
+from locud.data.prepare.replays import log, rated, stars
 from locud.data.read.description import read_for_job
-from locud.data.read.identity import Use
 from locud.errors import LocudError
 from locud.jobs.instance import facts
 from locud.jobs.settings import ReplaySettings
@@ -16,11 +13,10 @@ from locud.jobs.spec import JobSpec, main
 from locud.world.replay import Replay
 
 
-def make(order: JobSpec[ReplaySettings], output: Path) -> None:
-    ratings, settings = Path(order.inputs["ratings"]), order.settings
+def make(spec: JobSpec[ReplaySettings], output: Path) -> None:
+    ratings, settings = Path(spec.inputs["ratings"]), spec.settings
     data, feedback = settings["data"], settings["feedback"]
-    use: Use = "log" if feedback == "log" else "stars"
-    table, description = read_for_job(ratings, data, use, settings["content"])
+    table, description = read_for_job(ratings, data, feedback, settings["content"])
     slate = settings.get("slate", 0)
     build: dict[str, Any] = {"stars": stars, "log": log, "ratings": partial(rated, slate=slate)}
     try:
@@ -32,7 +28,7 @@ def make(order: JobSpec[ReplaySettings], output: Path) -> None:
     if isinstance(world, Replay):
         kind = "replay"
         known |= dict(zip(("rounds", "slate"), world.slates.shape, strict=True))
-    order.save(output, kind, {"facts": known}, **vars(world))
+    spec.save(output, kind, {"facts": known}, **vars(world))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,6 @@ from locud.config.settings import (
     Config,
     Settings,
     entry_of,
-    read_for,
     real_rewards,
     settings_for,
     watchers_of,
@@ -82,7 +81,7 @@ class RunPlanner:
         if feedback == "ratings":
             settings["slate"] = slate
         stem = f"{self.folder}/replays/{self.dataset}/{feedback}-seed{seed}"
-        return self.from_ratings(stem, "locud.jobs.replay", read_for(feedback), data, settings)
+        return self.from_ratings(stem, "locud.jobs.replay", feedback, data, settings)
 
     def base_job(self, changes: Settings, protocol: str, policy: str, seed: int) -> Job:
         """What a run and a search share: an instance, a world, and a policy with its code."""

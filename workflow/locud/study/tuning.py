@@ -13,7 +13,6 @@ from locud.config.settings import (
     Config,
     Settings,
     entry_of,
-    read_for,
     real_rewards,
     settings_for,
     usual_settings,
@@ -175,7 +174,7 @@ class SearchPlanner:
         data, _ = settings_for(self.config, self.dataset, changes)
         world = {key: value for key, value in base["world"].items() if key != "checkpoints"}
         attack, ratings = base.get("own_attack"), self.runs.ratings
-        use = read_for(real_rewards(data | world))
+        use = real_rewards(data | world) or "features"
         return {
             **{key: data.get(key) for key in ("kind", *DATA_SETTINGS, "unrated", "implicit")},
             **world,

@@ -19,21 +19,22 @@ from locud.data.download.sources import (
     USUAL_NAMES,
     Settings,
     addresses,
-    bare,
     can_download,
     custom_name,
     download_dir,
     edition,
     host_alone,
+    unpacked_name,
     why_missing,
 )
 from locud.data.download.transfer import fetch_with_retries
 from locud.data.read.archives import check_size, chunks, packing
+from locud.data.read.columns import read_options
 from locud.data.read.decoding import find_encoding
 from locud.data.read.frames import is_parquet
 from locud.data.read.identity import fingerprint
 from locud.data.read.layout import find_layout
-from locud.data.read.ratings import read_data_set, wanted_by
+from locud.data.read.ratings import read_data_set
 from locud.errors import LocudError
 from locud.storage.files import atomic, sha256
 
@@ -98,7 +99,7 @@ def from_address(address: str, settings: Settings, scratch: Path) -> Path:
     except LocudError as error:
         cause = str(error).replace(str(file), "the file")
         raise LocudError(without_content(cause) if is_remote else cause) from None
-    stem = custom_name(settings) or bare(USUAL_NAMES[edition(settings)][0])
+    stem = custom_name(settings) or unpacked_name(USUAL_NAMES[edition(settings)][0])
     return file.rename(scratch / (stem + (packing(file) if is_whole or has_length else UNVERIFIED)))
 
 
@@ -128,14 +129,14 @@ def verify(file: Path, settings: Settings) -> bool:
             raise LocudError(f"{cause} and other ratings (fingerprint {ratings}, not {published})")
     elif edition(settings) == "amazon":
         table = read_data_set(file, {})
-        counts = len(table.lines), *(len(table.columns[role].values) for role in ("user", "item"))
+        counts = len(table.lines), *(len(ids.values) for ids in table.ids)
         if counts != AMAZON_COUNTS:
             raise LocudError(f"it has {counts} ratings, users and items, not {AMAZON_COUNTS}")
     elif is_parquet(file):
         read_data_set(file, settings)
     else:
         # With nothing to compare it with, it must at least unpack and look like ratings.
-        find_layout(file, find_encoding(file), wanted_by({**settings, "labels": None}))
+        find_layout(file, find_encoding(file), read_options({**settings, "labels": None}))
         return bool(packing(file))
     return True
 

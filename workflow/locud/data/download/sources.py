@@ -148,7 +148,7 @@ def files_in(folder: Path) -> list[Path]:
     )
 
 
-def bare(name: str) -> str:
+def unpacked_name(name: str) -> str:
     return re.sub(r"\.(gz|bz2|xz|zip|unverified)$", "", name.lower())
 
 
@@ -158,10 +158,12 @@ def candidates(folder: Path, settings: Settings) -> list[Path]:
     if settings.get("kind") == "movielens":
         files = [file for file in files if not is_other_movielens(file, form)]
     names = filter(None, (*USUAL_NAMES[form], custom_name(settings)))
-    usual = [file for name in names for file in files if bare(file.name) == bare(name)]
+    usual = [
+        file for name in names for file in files if unpacked_name(file.name) == unpacked_name(name)
+    ]
     # YelpChi and YelpNYC have a `metadata` too.
     usual.sort(key=lambda file: "yelpzip" not in str(file).lower())
-    rest = [file for file in files if not DOWNLOADED.fullmatch(bare(file.name))]
+    rest = [file for file in files if not DOWNLOADED.fullmatch(unpacked_name(file.name))]
     return usual or (rest if len(rest) == 1 else [])
 
 
@@ -170,8 +172,8 @@ def is_other_movielens(file: Path, version: str) -> bool:
     tagged = MOVIELENS_VERSION.search(str(file).lower())
     if tagged and tagged[0] != version:
         return True
-    name = bare(file.name)
-    owners = {form for form, names in USUAL_NAMES.items() if name in map(bare, names)}
+    name = unpacked_name(file.name)
+    owners = {form for form, names in USUAL_NAMES.items() if name in map(unpacked_name, names)}
     if owners:
         return version not in owners and not tagged
     return bool(MOVIELENS_EXTRAS.fullmatch(name))

@@ -21,13 +21,13 @@ CONNECT_SECONDS, READ_SECONDS = 20, 30
 PAUSES = (1.0, 4.0)
 MOST_TRIES = 100
 LONGEST_PAUSE = 120
-PASSING_STATUSES = {408, 429, 500, 502, 503, 504}
+TRANSIENT_STATUSES = {408, 429, 500, 502, 503, 504}
 ANSWERS_TO_RANGE = {206, 412, 416}
 PIECE = 2**16
 CUT = "the connection was cut or stalled"
 
 
-class PassingError(LocudError):
+class TransientError(LocudError):
     """A busy server or a failed connection, worth another try after at least `wait` seconds."""
 
     def __init__(self, cause: str, wait: float = 0) -> None:
@@ -36,7 +36,7 @@ class PassingError(LocudError):
 
 
 @dataclass
-class Part:
+class PartialFile:
     """What has come of a file. `version` is the header by which the server knows it again."""
 
     path: Path
@@ -57,13 +57,13 @@ class Part:
         self.version = None if is_encoded(response) else version_of(response)
         self.total = response.raw.length_remaining
 
-    def go_on(self, response: requests.Response) -> None:
+    def resume(self, response: requests.Response) -> None:
         """Some servers ignore If-Range, so the answer must show that it is this file's rest."""
         span = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", response.headers.get("Content-Range", ""))
         is_rest = span and int(span[1]) == self.size() and self.total in (None, int(span[2]))
         if not (span and is_rest) or version_of(response) != self.version or is_encoded(response):
             self.version = None
-            raise PassingError(CUT)
+            raise TransientError(CUT)
         self.total = int(span[2])
 
 
@@ -80,11 +80,11 @@ def is_encoded(response: requests.Response) -> bool:
 
 def fetch_with_retries(address: str, target: Path, checksum: str | None) -> bool:
     """Save the file. Return whether the transfer itself showed that all of it came."""
-    part, failures, most = Part(target), 0, 0
+    part, failures, most = PartialFile(target), 0, 0
     for _ in range(MOST_TRIES):
         try:
             return fetch(address, part, checksum)
-        except PassingError as error:
+        except TransientError as error:
             if error.wait > LONGEST_PAUSE:
                 raise LocudError(f"{error}, and it asks to wait {error.wait:,.0f} s") from None
             # A try that got further than any before starts the count anew.
@@ -96,7 +96,7 @@ def fetch_with_retries(address: str, target: Path, checksum: str | None) -> bool
     raise LocudError(f"{CUT} {MOST_TRIES} times")
 
 
-def fetch(address: str, part: Part, checksum: str | None) -> bool:
+def fetch(address: str, part: PartialFile, checksum: str | None) -> bool:
     rest = part.request()
     try:
         with requests.get(
@@ -106,7 +106,7 @@ def fetch(address: str, part: Part, checksum: str | None) -> bool:
             timeout=(CONNECT_SECONDS, READ_SECONDS),
         ) as response:
             if rest and response.status_code in ANSWERS_TO_RANGE:
-                part.go_on(response)
+                part.resume(response)
             else:
                 check_status(response)
                 part.begin(response)
@@ -117,9 +117,9 @@ def fetch(address: str, part: Part, checksum: str | None) -> bool:
     except LocudError:
         raise
     except (requests.RequestException, HTTPError, ValueError) as error:
-        raise in_own_words(error) from None
+        raise without_address(error) from None
     if part.version and part.total not in (None, part.size()):
-        raise PassingError(CUT)
+        raise TransientError(CUT)
     # Servers say `Content-Encoding: gzip` both of a .gz file and of their own compression.
     if is_gzip and packing(part.path) == ".gz":
         if sha256(part.path) != checksum:
@@ -130,12 +130,12 @@ def fetch(address: str, part: Part, checksum: str | None) -> bool:
 
 def check_status(response: requests.Response) -> None:
     cause = f"HTTP {response.status_code}"
-    if response.status_code in PASSING_STATUSES:
+    if response.status_code in TRANSIENT_STATUSES:
         try:
             wait = urllib3.Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
         except (InvalidHeader, OverflowError, ValueError):
             wait = 0
-        raise PassingError(cause, wait)
+        raise TransientError(cause, wait)
     if response.status_code not in (200, 203):
         raise LocudError(cause)
 
@@ -154,12 +154,12 @@ def decompress(target: Path) -> None:
         with gzip.open(packed) as file:
             append(iter(partial(file.read, PIECE), b""), target)
     except (EOFError, gzip.BadGzipFile, zlib.error):
-        raise PassingError(CUT) from None
+        raise TransientError(CUT) from None
     finally:
         packed.unlink()
 
 
-def in_own_words(error: Exception) -> LocudError:
+def without_address(error: Exception) -> LocudError:
     if isinstance(error, requests.exceptions.SSLError):
         return LocudError("no secure connection (is its certificate valid?)")
     if isinstance(error, ValueError):
@@ -167,5 +167,5 @@ def in_own_words(error: Exception) -> LocudError:
     if isinstance(error, requests.TooManyRedirects):
         return LocudError("too many redirects")
     if error.args and isinstance(error.args[0], MaxRetryError):
-        return PassingError("no connection")
-    return PassingError(CUT)
+        return TransientError("no connection")
+    return TransientError(CUT)

@@ -24,7 +24,7 @@ def prepare(table: Table, settings: Mapping[str, Any]) -> Features:
     by_rule = marks_by_rule(table, settings)
     corrupted = corrupted_users(table, settings, by_rule)
 
-    user_ids, item_ids = table.columns["user"], table.columns["item"]
+    user_ids, item_ids = table.ids
     keep = latest(user_ids.codes, item_ids.codes)
     users, items, liked = user_ids.codes[keep], item_ids.codes[keep], liked[keep]
     everyone = [Quota("users", np.ones(len(user_ids.values), bool), shape[0])]
@@ -34,7 +34,7 @@ def prepare(table: Table, settings: Mapping[str, Any]) -> Features:
         if kind == "yelp" and rule == "stratified" and corrupted is not None:
             quotas = strata(corrupted, shape[0], settings["corrupted"])
             chosen_users, chosen_items = select(users, items, quotas, shape[1])
-        matrix = feedback(users[liked], items[liked], chosen_users, chosen_items)
+        matrix = liked_matrix(users[liked], items[liked], chosen_users, chosen_items)
         if not matrix.any():
             where = " of the selected users and items" if liked.any() else ""
             raise LocudError(
@@ -65,7 +65,7 @@ def strata(corrupted: np.ndarray, users: int, quota: int) -> list[Quota]:
     ]
 
 
-def feedback(
+def liked_matrix(
     users: np.ndarray, items: np.ndarray, chosen_users: np.ndarray, chosen_items: np.ndarray
 ) -> np.ndarray:
     """The chosen users by the chosen items, with 1 at each of the given pairs."""
@@ -79,10 +79,7 @@ def feedback(
 
 
 def factorise(matrix: np.ndarray, rank: int) -> tuple[np.ndarray, float, np.ndarray]:
-    """The first left singular vectors, the top singular value, and the first right vectors.
-
-    Each pair is signed so that the largest entry of the right vector is positive.
-    """
+    """The first left singular vectors, the top singular value, and the first right vectors."""
     # On one thread the sums have one order, so the result does not depend on the core count.
     with threadpool_limits(1):
         left, values, right = np.linalg.svd(matrix, full_matrices=False)
@@ -93,6 +90,11 @@ def factorise(matrix: np.ndarray, rank: int) -> tuple[np.ndarray, float, np.ndar
             f"rank {rank}. Set `dim` to at most {found + 1}, or select more users and items."
         )
     left, right = left[:, :rank], right[:rank].T
-    # Rounded, so that rounding error does not choose among entries of equal size.
-    signs = np.sign(right[np.abs(right).round(9).argmax(axis=0), np.arange(rank)])
+    signs = signs_of(right)
     return left * signs, float(values[0]), right * signs
+
+
+def signs_of(right: np.ndarray) -> np.ndarray:
+    """The signs that make the largest entry of each right singular vector positive."""
+    # Rounded, so that rounding error does not choose among entries of equal size.
+    return np.sign(right[np.abs(right).round(9).argmax(axis=0), np.arange(right.shape[1])])

@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from locud.errors import LocudError, unknown
+import numpy as np
+
+from locud.errors import LocudError, real_number, unknown
 
 # A column is given by its name in the header, or by its position from 1.
 Given = Mapping[str, str | int]
@@ -37,6 +39,7 @@ TIME_NAMES = (
     *("timestamp", "unixreviewtime", "unixtimestamp", "unixtime", "ratingtimestamp", "datetime"),
     *("date", "time", "reviewdate", "ratingdate", "reviewtime", "ratedat", "createdat", "ts"),
 )
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 CLOCK_NAMES = ("time", "timeofday", "hour", "clock")
 TIME_OF_DAY = re.compile(r"\s*[0-9]{1,2}:[0-9]{2}")
 # Columns that may well hold zeros and ones, and say nothing of a click.
@@ -50,17 +53,50 @@ TRUTHS = dict.fromkeys(("true", "t", "yes", "y"), 1.0) | dict.fromkeys(
 IF_IMPLICIT = "If every row is itself a click or a purchase, `implicit: true` counts each as a 1."
 
 
-class Wanted(NamedTuple):
-    """The columns that the caller gives, the roles that must be found, and whether a time may.
-
-    `header` and `quotes` are None if the content is to decide.
-    """
+class ReadOptions(NamedTuple):
+    """A data set's settings for the reader. Where one is None, the content decides."""
 
     given: Given
-    roles: tuple[str, ...] = ROLES
-    time: bool = False
-    header: bool | None = None
-    quotes: bool | None = None
+    roles: tuple[str, ...]  # The columns that must be found
+    time: bool  # Whether a column of times is sought too
+    header: bool | None
+    quotes: bool | None
+    implicit: bool | None
+    unrated: float | None
+    date_order: str | None
+
+
+def read_options(settings: Mapping[str, Any], time: bool = False) -> ReadOptions:
+    switches = {name: settings.get(name) for name in ("header", "quotes", "implicit")}
+    for name, value in switches.items():
+        if not isinstance(value, bool | np.bool_ | None):
+            raise LocudError(f"{name} must be true or false, not {value!r}.")
+    header, quotes, implicit = (None if on is None else bool(on) for on in switches.values())
+    if (unrated := settings.get("unrated")) is not None:
+        unrated = real_number("unrated", unrated)
+    if (order := settings.get("date_order")) not in (None, *DATE_ORDERS):
+        raise unknown("date_order", order, DATE_ORDERS)
+    given = given_columns(settings, time)
+    roles = ROLES[:2] if implicit and unrated is None and "rating" not in given else ROLES
+    return ReadOptions(given, roles, time, header, quotes, implicit, unrated, order)
+
+
+def given_columns(settings: Mapping[str, Any], time: bool) -> Given:
+    if not isinstance(columns := settings.get("columns"), Mapping | None):
+        raise LocudError(f"columns must map user, item or rating to a column, not be {columns!r}.")
+    given = dict(columns or {})
+    for role in given:
+        if role not in (*ROLES, "time"):
+            raise unknown("key of columns", role, (*ROLES, "time"))
+    # Amazon's and Yelp's `labels` name a rule, and not a column.
+    if settings.get("kind", "ratings") == "ratings" and settings.get("labels") is not None:
+        given["label"] = settings["labels"]
+    for role, column in given.items():
+        if not (isinstance(column, str) or (type(column) is int and column >= 1)):
+            raise LocudError(
+                f"The {role} column must be a name or a position from 1, not {column!r}."
+            )
+    return {role: column for role, column in given.items() if time or role != "time"}
 
 
 def number(text: str) -> float | None:
@@ -82,50 +118,33 @@ def is_gap(text: str) -> bool:
 
 
 @lru_cache(MOST_COLUMNS)
-def plain(name: str) -> str:
+def normalised(name: str) -> str:
     """A name without case, spacing, punctuation or RecBole's type, as in `user_id:token`."""
     return re.sub(r":(token|float)\s*$|[\W_]", "", name.casefold())
 
 
-def checked(columns: Given | None, labels: str | int | None, rated: bool, time: bool) -> Wanted:
-    if columns is not None and not isinstance(columns, Mapping):
-        raise LocudError(f"columns must map user, item or rating to a column, not be {columns!r}.")
-    for role in columns or {}:
-        if role not in (*ROLES, "time"):
-            raise unknown("key of columns", role, (*ROLES, "time"))
-    given = {**(columns or {}), **({} if labels is None else {"label": labels})}
-    for role, column in given.items():
-        if not (isinstance(column, str) or (type(column) is int and column >= 1)):
-            raise LocudError(
-                f"The {role} column must be a name or a position from 1, not {column!r}."
-            )
-    if not time:
-        given.pop("time", None)
-    return Wanted(given, ROLES if rated or "rating" in given else ROLES[:2], time)
-
-
-def named(header: list[str], role: str, wanted: Wanted) -> list[int]:
+def named(header: list[str], role: str, options: ReadOptions) -> list[int]:
     """The columns whose name fits the role: the name asked for, or else the usual ones."""
-    name, names = wanted.given.get(role), list(map(plain, header))
+    name, names = options.given.get(role), list(map(normalised, header))
     if isinstance(name, str):
         exact = [i for i, cell in enumerate(header) if cell.strip() == name]
-        return exact or [i for i, cell in enumerate(names) if cell == plain(name) != ""]
+        return exact or [i for i, cell in enumerate(names) if cell == normalised(name) != ""]
     fits = ([i for i, cell in enumerate(names) if cell in usual] for usual in USUAL_NAMES[role])
     return next(filter(None, fits), [])
 
 
 def header_positions(
-    header: list[str], wanted: Wanted, cells: Callable[[int], list[str]]
+    header: list[str], options: ReadOptions, cells: Callable[[int], list[str]]
 ) -> dict[str, int]:
     """`cells` gives a column's first values."""
     positions: dict[str, int] = {}
-    for role in dict.fromkeys([*wanted.roles, *wanted.given]):
-        given = wanted.given.get(role)
-        found = [given - 1] if isinstance(given, int) else named(header, role, wanted)
+    for role in dict.fromkeys([*options.roles, *options.given]):
+        given = options.given.get(role)
+        found = [given - 1] if isinstance(given, int) else named(header, role, options)
         setting = "labels: NAME" if role == "label" else f"columns: {{{role}: NAME}}"
         if not found:
             asked = f" named {given!r}" if given else ""
-            more = f" {instead_of_ratings(header, positions, cells)}" * (
+            more = f" {advice_without_ratings(header, positions, cells)}" * (
                 role == "rating" and not given
             )
             raise LocudError(
@@ -138,30 +157,30 @@ def header_positions(
                 f"Choose with `{setting}`, or by position."
             )
         positions[role] = found[0]
-    spare = [(i, plain(name)) for i, name in enumerate(header) if i not in positions.values()]
-    if "label" not in wanted.given:
+    spare = [(i, normalised(name)) for i, name in enumerate(header) if i not in positions.values()]
+    if "label" not in options.given:
         for position, name in spare:
             if name in LABEL_NAMES:
                 positions.setdefault(name, position)
-    if wanted.time and (times := [(TIME_NAMES.index(n), i) for i, n in spare if n in TIME_NAMES]):
+    if options.time and (times := [(TIME_NAMES.index(n), i) for i, n in spare if n in TIME_NAMES]):
         positions.setdefault("time", min(times)[1])
     clocks = [i for i, name in spare if name in CLOCK_NAMES and i != positions.get("time")]
     if "time" in positions and clocks and all(map(TIME_OF_DAY.match, cells(clocks[0]))):
         positions["time of day"] = clocks[0]
-    return distinct(positions, len(header))
+    return checked_positions(positions, len(header))
 
 
-def instead_of_ratings(
+def advice_without_ratings(
     header: list[str], taken: dict[str, int], cells: Callable[[int], list[str]]
 ) -> str:
     """`implicit` would count a row that says "no click" as a click."""
     spare = [i for i, name in enumerate(header) if i not in taken.values() and name.strip()]
-    spare = [i for i in spare if plain(header[i]) not in TIME_NAMES]
-    spare = [i for i in spare if not NO_CLICK.fullmatch(plain(header[i]))]
+    spare = [i for i in spare if normalised(header[i]) not in TIME_NAMES]
+    spare = [i for i in spare if not NO_CLICK.fullmatch(normalised(header[i]))]
     offers = [header[i].strip() for i in spare if says_yes_or_no(cells(i))]
     if not offers:
         return IF_IMPLICIT
-    name = min(offers, key=lambda name: plain(name) in LABEL_NAMES)
+    name = min(offers, key=lambda name: normalised(name) in LABEL_NAMES)
     shown = name if re.fullmatch(r"[^\W\d][\w -]*", name) else repr(name)
     return (
         f"If {name!r} says whether the user took the item, set `columns: {{rating: {shown}}}` "
@@ -180,20 +199,20 @@ def says_yes_or_no(cells: list[str]) -> bool:
     return are_flags or (5 * values.count(0) >= len(values) and not is_index)
 
 
-def bare_positions(width: int, wanted: Wanted) -> dict[str, int]:
+def headerless_positions(width: int, options: ReadOptions) -> dict[str, int]:
     """Without a header, the user, the item and the rating come first unless told otherwise."""
-    positions = {role: position for position, role in enumerate(wanted.roles)}
-    for role, given in wanted.given.items():
+    positions = {role: position for position, role in enumerate(options.roles)}
+    for role, given in options.given.items():
         if isinstance(given, str):
             raise LocudError(
                 f"no header names the {role} column {given!r}. "
                 "In a file without a header, give its position from 1."
             )
         positions[role] = given - 1
-    return distinct(positions, width)
+    return checked_positions(positions, width)
 
 
-def distinct(positions: dict[str, int], width: int) -> dict[str, int]:
+def checked_positions(positions: dict[str, int], width: int) -> dict[str, int]:
     taken: dict[int, str] = {}
     for role, position in positions.items():
         if position >= width:

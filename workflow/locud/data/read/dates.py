@@ -9,13 +9,12 @@ from functools import lru_cache
 
 from dateutil import parser
 
-from locud.data.read.columns import is_gap, number
+from locud.data.read.columns import DATE_ORDERS, is_gap, number
 from locud.errors import LocudError
 
 # The Unix time that a text means in each order of year, month and day in which it is a date.
 Readings = dict[str, float]
 
-ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 UNIX_SECONDS = (1e8, 1e10)
 DAY = 86_400
 LONGEST = 200  # Characters. dateutil takes minutes over a long text.
@@ -49,28 +48,33 @@ def time_reader(texts: list[str], order: str | None) -> Callable[[str], float]:
     if all(number(text) is not None for text in filled) and not are_dates(filled, order):
         return number_reader(filled, order)
     found = {text: readings(text) for text in texts}
-    fits = Counter(name for ways in found.values() for name in ways)
-    orders = [order] if order else [n for n in ORDERS if fits[n] == max(fits.values(), default=0)]
+    fits = Counter(name for meanings in found.values() for name in meanings)
+    orders = (
+        [order] if order else [n for n in DATE_ORDERS if fits[n] == max(fits.values(), default=0)]
+    )
 
     def time(text: str) -> float:
-        ways = {name: found[text][name] for name in orders if name in found[text]}
-        if len(ways) == len(orders) and len(set(ways.values())) == 1:
-            return ways[orders[0]]
+        meanings = {name: found[text][name] for name in orders if name in found[text]}
+        if len(meanings) == len(orders) and len(set(meanings.values())) == 1:
+            return meanings[orders[0]]
         if not found[text]:
             if UNIX_SECONDS[0] <= (seconds := number(text) or 0) < UNIX_SECONDS[1]:
                 return seconds
             raise no_time(text)
-        if len(set(ways.values())) > 1:
+        if len(set(meanings.values())) > 1:
             options = (
-                f"`date_order: {name}` for {ORDERS[name]} ({day(ways[name])})" for name in ways
+                f"`date_order: {name}` for {DATE_ORDERS[name]} ({iso_day(meanings[name])})"
+                for name in meanings
             )
             raise LocudError(
                 f"the date {text[:40]!r} can be read in more than one way, and no other row "
                 f"settles it. Set {', or '.join(options)}."
             )
-        missed = next(name for name in orders if name not in ways)
+        missed = next(name for name in orders if name not in meanings)
         why = "`date_order` says" if order else "other rows have it. Write all dates in one order"
-        raise LocudError(f"the time {text[:40]!r} is no date with the {ORDERS[missed]}, as {why}.")
+        raise LocudError(
+            f"the time {text[:40]!r} is no date with the {DATE_ORDERS[missed]}, as {why}."
+        )
 
     return time
 
@@ -81,7 +85,7 @@ def time_of_day(text: str) -> float:
     return seconds
 
 
-def day(time: float) -> str:
+def iso_day(time: float) -> str:
     return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d}"
 
 
@@ -109,10 +113,10 @@ def number_reader(numbers: list[str], order: str | None) -> Callable[[str], floa
     lengths = {len(text) for text in numbers if text.isdecimal()}
     two_units = 13 in lengths and bool(lengths & {9, 10}) and lengths <= {9, 10, 12, 13}
 
-    is_blurred = order != "ymd" and are_blurred_dates(numbers)
+    is_unsplittable = order != "ymd" and are_unsplittable_dates(numbers)
 
     def time(text: str) -> float:
-        if is_blurred:
+        if is_unsplittable:
             raise LocudError(
                 f"the time {text!r} looks like a date whose parts cannot be told apart. Write it "
                 "like 2014-11-16 07:05, or set `date_order: ymd` to order the times as numbers."
@@ -128,7 +132,7 @@ def number_reader(numbers: list[str], order: str | None) -> Callable[[str], floa
     return time
 
 
-def are_blurred_dates(numbers: list[str]) -> bool:
+def are_unsplittable_dates(numbers: list[str]) -> bool:
     """Dates without the zeros of their day and month, or with as many digits as a Unix time."""
 
     def all_are(pattern: str) -> bool:
@@ -155,14 +159,14 @@ def readings(text: str) -> Readings:
         return {name: year_first[name] for name in year_first.keys() & {"ymd"}} | year_last
     if parts := SEPARATED.fullmatch(text):
         return by_order((parts[1], parts[2], parts[3]), parts[4])
-    return worded(text) if MONTH_NAME.search(text) else {}
+    return with_month_name(text) if MONTH_NAME.search(text) else {}
 
 
 def by_order(date: tuple[str, str, str], clock: str) -> Readings:
     if (seconds := seconds_of(clock)) is None:
         return {}
     found = {}
-    for name in ("ymd",) if len(date[0]) == 4 else ORDERS:
+    for name in ("ymd",) if len(date[0]) == 4 else DATE_ORDERS:
         year, month, of_month = (date[name.index(part)] for part in "ymd")
         century = 0 if len(year) == 4 else 1900 if int(year) >= PIVOT else 2000
         if len(year) > 1:
@@ -170,7 +174,7 @@ def by_order(date: tuple[str, str, str], clock: str) -> Readings:
                 midnight = datetime(century + int(year), int(month), int(of_month), tzinfo=UTC)
                 found[name] = midnight.timestamp() + seconds
     # A year of four digits in front leaves no doubt, whatever the other rows are like.
-    return dict.fromkeys(ORDERS, found["ymd"]) if found and len(date[0]) == 4 else found
+    return dict.fromkeys(DATE_ORDERS, found["ymd"]) if found and len(date[0]) == 4 else found
 
 
 @lru_cache(2**17)
@@ -180,22 +184,24 @@ def seconds_of(clock: str) -> float | None:
         return 0
     with suppress(ValueError):
         return unix_time(
-            datetime.fromisoformat(f"1970-01-01T{clock}".replace(".", ":", dots(clock)))
+            datetime.fromisoformat(
+                f"1970-01-01T{clock}".replace(".", ":", points_for_colons(clock))
+            )
         )
     return parsed(f"1970-01-01T{clock}") if CLOCK.fullmatch(clock) else None
 
 
-def dots(clock: str) -> int:
+def points_for_colons(clock: str) -> int:
     """How many points stand for colons, as in 16.13.05."""
     return 2 if re.fullmatch(r"[0-9]{2}(\.[0-9]{2}){1,2}", clock) else 0
 
 
-def worded(text: str) -> Readings:
+def with_month_name(text: str) -> Readings:
     """A date that names its month. dateutil fills in what is missing, so it is asked twice."""
     text = re.sub(r"(?<=/[0-9]{4}):", " ", text)  # As in a web server's log
     if (time := parsed(text)) is None or time != parsed(text, datetime(2004, 3, 3)):
         return {}
-    return dict.fromkeys(ORDERS, time)
+    return dict.fromkeys(DATE_ORDERS, time)
 
 
 def parsed(text: str, default: datetime = datetime(2000, 1, 1)) -> float | None:

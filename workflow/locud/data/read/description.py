@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def read_for_job(
     found = fingerprint(table)
     check_unchanged(path, content_of(table, found, settings, use), planned)
     ratings, dropped = table.ratings(), table.unrated_rows
-    users, items = (len(table.columns[role].values) for role in ("user", "item"))
+    users, items = (len(ids.values) for ids in table.ids)
     columns = ", ".join(f"{role}: {origin}" for role, origin in table.origins.items())
     # Unlike stdout, stderr can show a column's name in any locale.
     print(
@@ -69,8 +70,20 @@ def file_doubts(table: Table, settings: Settings, found: str) -> Iterator[str]:
             "this download cannot be verified, and may be cut short: the server gave no length, "
             f"and the data set has no `sha256`. What came has {len(table.lines):,} ratings."
         )
+    for role, ids in zip(("user", "item"), table.ids, strict=True):
+        if pair := two_spellings(ids.values):
+            yield f"the {role}s {pair[0][:40]!a} and {pair[1][:40]!a} count as two, but may be one."
     if table.encoding == "cp1252":
         yield "it is not UTF-8, and was read as Windows-1252, which may garble letters."
+
+
+def two_spellings(ids: list[str]) -> tuple[str, str] | None:
+    """Such as 7 and 7.0, or an accent as one character and as two, from files that were joined."""
+    known = set(ids)
+    for text in ids:
+        if (other := normalize("NFKC", text).removesuffix(".0")) != text and other in known:
+            return other, text
+    return None
 
 
 def scale_doubts(table: Table, settings: Settings, use: Use) -> Iterator[str]:

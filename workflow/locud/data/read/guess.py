@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from locud.data.read.columns import (
     IF_IMPLICIT,
-    Wanted,
-    bare_positions,
+    ReadOptions,
+    headerless_positions,
     is_gap,
     listed,
     number,
@@ -36,89 +36,91 @@ MATRIX = (
 )
 
 
-class Doubt(NamedTuple):
+class Objection(NamedTuple):
     """Why the guess may be wrong, and the likeliest user, item and rating columns, from 0."""
 
     cause: str
     likeliest: tuple[int, int, int] = (0, 1, 2)
     more: str = ""
 
-    def message(self, first_row: Cells, wanted: Wanted) -> str:
+    def message(self, first_row: Cells, options: ReadOptions) -> str:
         return (
             f"{self.cause}, and no header says what is where. Add a header, or add "
-            f"`{setting(self.likeliest, wanted)}` with the right positions. "
+            f"`{setting(self.likeliest, options)}` with the right positions. "
             f"{self.more + ' ' if self.more else ''}The first row is {listed(first_row)}."
         )
 
 
-def guess_positions(rows: list[Cells], wanted: Wanted, indexed: bool = False) -> dict[str, int]:
+def guess_positions(
+    rows: list[Cells], options: ReadOptions, indexed: bool = False
+) -> dict[str, int]:
     """The columns of rows of one width. `indexed` says that the first is known to be an index."""
     columns = [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
-    positions = bare_positions(len(columns), wanted)
-    guessed = {role for role in wanted.roles if role not in wanted.given}
-    if len(guessed) == len(wanted.roles) and is_matrix(columns):
+    positions = headerless_positions(len(columns), options)
+    guessed = {role for role in options.roles if role not in options.given}
+    if len(guessed) == len(options.roles) and is_matrix(columns):
         raise LocudError(
             f"{MATRIX} If it is not, give the positions, as in "
-            f"`{setting((0, 1, 2), wanted)}`. The first row is {listed(rows[0])}."
+            f"`{setting((0, 1, 2), options)}`. The first row is {listed(rows[0])}."
         )
     if is_yelp(columns) and 3 not in positions.values():
         positions.setdefault("label", 3)
-    if doubt := next(doubts(columns, positions, guessed, indexed), None):
-        raise LocudError(doubt.message(rows[0], wanted))
+    if objection := next(objections(columns, positions, guessed, indexed), None):
+        raise LocudError(objection.message(rows[0], options))
     spare = [i for i in range(len(columns)) if i not in positions.values()]
-    if wanted.time and (times := [i for i in spare if is_time(columns[i])]):
+    if options.time and (times := [i for i in spare if is_time(columns[i])]):
         # A large number may be an id.
         positions.setdefault("time", min(times, key=lambda i: not is_dated(columns[i])))
     return positions
 
 
-def setting(positions: tuple[int, ...], wanted: Wanted) -> str:
-    pairs = zip(wanted.roles, positions, strict=False)
+def setting(positions: tuple[int, ...], options: ReadOptions) -> str:
+    pairs = zip(options.roles, positions, strict=False)
     return f"columns: {{{', '.join(f'{role}: {i + 1}' for role, i in pairs)}}}"
 
 
-def doubts(
+def objections(
     columns: list[Cells], positions: dict[str, int], guessed: set[str], indexed: bool
-) -> Iterator[Doubt]:
+) -> Iterator[Objection]:
     users, items = columns[positions["user"]], columns[positions["item"]]
     if "user" in guessed and (indexed or may_be_index(columns, "rating" in guessed)):
-        yield Doubt("the first column may be an index or the user", (1, 2, 3))
+        yield Objection("the first column may be an index or the user", (1, 2, 3))
     if {"user", "item"} <= guessed and are_swapped(users, items):
-        yield Doubt("the ids look like items first and users second", (1, 0, 2))
+        yield Objection("the ids look like items first and users second", (1, 0, 2))
     for role, cells in (("user", users), ("item", items)):
         if role in guessed and (kind := unlike_ids(cells)):
-            yield Doubt(f"column {positions[role] + 1} holds {kind}, not {role} ids")
+            yield Objection(f"column {positions[role] + 1} holds {kind}, not {role} ids")
     if "item" in guessed and len(set(items)) >= ENOUGH and all(map(UNIX_TIME.fullmatch, items)):
-        yield Doubt("the second column looks like times, not item ids")
+        yield Objection("the second column looks like times, not item ids")
     if "rating" in guessed:
-        yield from rating_doubts(columns, positions)
+        yield from rating_objections(columns, positions)
     if len(guessed) == 3 and sum(bool(numbers(c)) or is_time(c) for c in columns) > WIDEST:
-        yield Doubt(f"there are {len(columns)} columns")
+        yield Objection(f"there are {len(columns)} columns")
 
 
-def rating_doubts(columns: list[Cells], positions: dict[str, int]) -> Iterator[Doubt]:
+def rating_objections(columns: list[Cells], positions: dict[str, int]) -> Iterator[Objection]:
     user, item, third = positions["user"], positions["item"], columns[2]
     others = [i for i in range(3, len(columns)) if i not in positions.values()]
     scales = [i for i in others if may_rate(columns[i])]
-    scales.sort(key=lambda i: reach(columns[i]) > STARS)
+    scales.sort(key=lambda i: largest(columns[i]) > STARS)
     graded = [i for i in scales if not is_flag(columns[i])]
     instead = user, item, (graded or scales or [2])[0]
     if not numbers(third):
         if any(third):
-            yield Doubt("the third column holds no numbers", instead, IF_IMPLICIT)
+            yield Objection("the third column holds no numbers", instead, IF_IMPLICIT)
         return
     if median(map(abs, numbers(third))) > PERCENT:
         cause = "the third column looks like a time, an id or a count, not a rating"
-        yield Doubt(cause, instead, IF_IMPLICIT)
+        yield Objection(cause, instead, IF_IMPLICIT)
     repeats = len(third) - len(set(columns[item]))
     per_item = repeats > 0 and follows(third, columns[item])
     if scales and per_item and repeats >= ENOUGH and len(set(third)) > 1:
-        yield Doubt("the third column is the same whenever the item is, like a genre", instead)
+        yield Objection("the third column is the same whenever the item is, like a genre", instead)
     for i in graded:
         is_genre = repeats >= ENOUGH and follows(columns[i], columns[item]) and not per_item
-        is_wider = reach(columns[i]) > STARS >= reach(third) and not per_item
+        is_wider = largest(columns[i]) > STARS >= largest(third) and not per_item
         if not (is_genre and len(set(columns[i])) > 1) and not is_wider:
-            yield Doubt(f"the rating may be column 3 or column {i + 1}", (user, item, i))
+            yield Objection(f"the rating may be column 3 or column {i + 1}", (user, item, i))
 
 
 def numbers(cells: Cells) -> list[float]:
@@ -127,14 +129,14 @@ def numbers(cells: Cells) -> list[float]:
     return values if 2 * len(values) >= sum(not is_gap(cell) for cell in cells) else []
 
 
-def reach(cells: Cells) -> float:
+def largest(cells: Cells) -> float:
     return max(map(abs, numbers(cells)), default=float("inf"))
 
 
 def may_rate(cells: Cells) -> bool:
     """Small numbers, but not ones that only ever rise, as a toy file's times do."""
     values = numbers(cells)
-    return reach(cells) <= PERCENT and not (len(values) > 3 and values == sorted(set(values)))
+    return largest(cells) <= PERCENT and not (len(values) > 3 and values == sorted(set(values)))
 
 
 def is_flag(cells: Cells) -> bool:
@@ -163,7 +165,7 @@ def counts_rows(cells: Cells) -> bool:
 def may_be_index(columns: list[Cells], rating_is_guessed: bool) -> bool:
     if len(columns) < 4 or len(columns[0]) < (3 if rating_is_guessed else ENOUGH):
         return False
-    return counts_rows(columns[0]) and reach(columns[3]) <= PERCENT and not is_yelp(columns)
+    return counts_rows(columns[0]) and largest(columns[3]) <= PERCENT and not is_yelp(columns)
 
 
 def are_swapped(users: Cells, items: Cells) -> bool:
@@ -188,13 +190,13 @@ def is_matrix(columns: list[Cells]) -> bool:
     if len(columns) < 4:
         return False
     cells = [cell for column in columns[1:] for cell in column if not is_gap(cell)]
-    if len(numbers(cells)) < len(cells) or reach(cells) > PERCENT:
+    if len(numbers(cells)) < len(cells) or largest(cells) > PERCENT:
         return False
     return len(columns) > WIDEST or bool(unlike_ids(columns[1])) or any(map(is_gap, columns[1]))
 
 
 def is_yelp(columns: list[Cells]) -> bool:
     """Yelp's metadata has a label of -1 or 1 after the rating, and then a date."""
-    if len(columns) < 5 or reach(columns[4]) <= PERCENT:
+    if len(columns) < 5 or largest(columns[4]) <= PERCENT:
         return False
     return 2 * sum(number(cell) in (-1, 1) for cell in columns[3]) > len(columns[3])

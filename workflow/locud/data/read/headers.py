@@ -3,7 +3,7 @@
 import re
 from itertools import takewhile
 
-from locud.data.read.columns import Wanted, listed, named, number
+from locud.data.read.columns import ReadOptions, listed, named, number
 from locud.data.read.guess import Cells, counts_rows, is_time, numbers, setting, unlike_ids
 from locud.data.read.records import SEPARATORS
 from locud.errors import LocudError
@@ -23,7 +23,7 @@ PROSE = re.compile(
 )
 
 
-def leading_comments(lines: list[str], wanted: Wanted) -> dict[int, str]:
+def leading_comments(lines: list[str], options: ReadOptions) -> dict[int, str]:
     """By line number. An id may start with a comment's mark, and so may the name of an index."""
     filled = [(line, text) for line, text in enumerate(lines, 1) if text.strip()]
     leading = [text for _, text in takewhile(lambda entry: MARK.match(entry[1]), filled)]
@@ -39,7 +39,7 @@ def leading_comments(lines: list[str], wanted: Wanted) -> dict[int, str]:
                 separator in text and text.count(separator) == filled[-1][1].count(separator)
                 for separator in SEPARATORS
             )
-            if is_row and (is_rated or are_ids or wanted.header is False):
+            if is_row and (is_rated or are_ids or options.header is False):
                 break
         comments[line] = text[:LONGEST_COMMENT]
     return comments
@@ -55,34 +55,36 @@ def names_in(comment: str, separator: str) -> list[str]:
     return [name.strip(" \t\"'") for name in names]
 
 
-def commented_header(comment: str, separator: str, width: int, wanted: Wanted) -> list[str] | None:
+def commented_header(
+    comment: str, separator: str, width: int, options: ReadOptions
+) -> list[str] | None:
     """The comment's names, if it has one for each column, and the user and the item among them."""
     names = names_in(comment, separator)
     is_list = len(names) == width or (separator != " " and separator in comment)
-    return names if is_list and all(named(names, r, wanted) for r in ("user", "item")) else None
+    return names if is_list and all(named(names, r, options) for r in ("user", "item")) else None
 
 
-def check_comment(comment: str, separator: str, width: int, wanted: Wanted) -> None:
+def check_comment(comment: str, separator: str, width: int, options: ReadOptions) -> None:
     """Refuse to guess at the columns below a comment that may say otherwise."""
-    if {"user", "item"} <= wanted.given.keys():
+    if {"user", "item"} <= options.given.keys():
         return
     words = re.findall(r"[^\W\d]\w*", comment)
-    places = {role: found[0] for role in wanted.roles if (found := named(words, role, wanted))}
+    places = {role: found[0] for role in options.roles if (found := named(words, role, options))}
     # "Ratings of ..." starts many a title.
     if "rating" in places and words[places["rating"]].casefold() == "ratings":
         del places["rating"]
     spoken = sorted(places, key=places.__getitem__)
     names, is_separated = names_in(comment, separator), bool(BETWEEN_NAMES.search(comment))
     if spoken != list(places):
-        order = [*spoken, *(role for role in wanted.roles if role not in spoken)]
-        likeliest = tuple(map(order.index, wanted.roles))
+        order = [*spoken, *(role for role in options.roles if role not in spoken)]
+        likeliest = tuple(map(order.index, options.roles))
     elif not {"user", "item"} <= places.keys() and are_names(names, width, is_separated):
         likeliest = (0, 1, 2)
     else:
         return
     raise LocudError(
         f"this comment may name the columns: {' '.join(comment.split())[:80]!r}. "
-        f"Add `{setting(likeliest, wanted)}` with the right positions. "
+        f"Add `{setting(likeliest, options)}` with the right positions. "
         "If it is no comment, set `header: false`."
     )
 
@@ -98,29 +100,33 @@ def are_names(names: list[str], width: int, separated: bool) -> bool:
     return (separated and words == names) or not (is_sentence or any(map(PROSE.fullmatch, words)))
 
 
-def widened(names: list[str], rows: list[list[str]], separator: str, wanted: Wanted) -> list[str]:
+def widened(
+    names: list[str], rows: list[list[str]], separator: str, options: ReadOptions
+) -> list[str]:
     """A header with an empty name for each further field that all the rows have."""
     widths = {len(row) for row in rows}
     if len(widths) != 1 or not any(cell.strip() for row in rows for cell in row[len(names) :]):
         return names
     columns = [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
     extra = len(columns) - len(names)
-    used = {role: at[0] for role in wanted.roles if (at := named(names, role, wanted))}
+    used = {role: at[0] for role in options.roles if (at := named(names, role, options))}
     # R and pandas' to_string give the index no name. With commas, the extra field may be decimals.
     is_index = extra == 1 and separator != "," and counts_rows(columns[0])
     if is_index and all(columns[-1]) and could_hold(columns[1:], used):
         return ["", *names]
-    is_given = all(isinstance(wanted.given.get(role), int) for role in wanted.roles)
-    if not is_given and (doubt := shift(columns, extra, used, separator)):
+    is_given = all(isinstance(options.given.get(role), int) for role in options.roles)
+    if not is_given and (cause := why_shifted(columns, extra, used, separator)):
         raise LocudError(
             f"the header has {len(names)} names, but the rows have {len(columns)} fields, and "
-            f"{doubt}. Name every column, or add `{setting((0, 1, 2), wanted)}` with the right "
+            f"{cause}. Name every column, or add `{setting((0, 1, 2), options)}` with the right "
             f"positions. The first row is {listed(rows[0])}."
         )
     return [*names, *[""] * extra]
 
 
-def shift(columns: list[Cells], extra: int, used: dict[str, int], separator: str) -> str | None:
+def why_shifted(
+    columns: list[Cells], extra: int, used: dict[str, int], separator: str
+) -> str | None:
     """Why the `extra` fields that have no name may be other than the last."""
     last = len(columns) - extra - 1
     # The last name may stand for a whole vector.

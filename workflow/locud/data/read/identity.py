@@ -16,7 +16,7 @@ from locud.data.read.table import Column, Table
 from locud.data.vectors import read_vectors
 from locud.errors import LocudError
 
-Use = Literal["features", "stars", "log"]
+Use = Literal["features", "stars", "log", "ratings"]  # The last is `preferences: ratings`.
 
 
 def identify(path: Path, settings: Mapping[str, Any], use: Use) -> dict[str, str]:
@@ -36,6 +36,7 @@ def check_unchanged(path: Path, content: str, planned: str | None) -> None:
 
 def content_of(table: Table, ratings: str, settings: Mapping[str, Any], use: Use) -> str:
     """`ratings` is the table's fingerprint."""
+    use = "stars" if use == "ratings" else use  # Expected ratings are those that stars serve.
     digest = hashlib.sha256(f"{use} {ratings}".encode())
     for values in beyond_fingerprint(table, settings, use):
         digest.update(f"{len(values)}:".encode())
@@ -49,7 +50,7 @@ def beyond_fingerprint(table: Table, settings: Mapping[str, Any], use: Use) -> I
     by_rule = marks_by_rule(table, settings)
     corrupted = corrupted_users(table, settings, by_rule)
     yield np.empty(0) if corrupted is None else corrupted
-    users, items = table.columns["user"], table.columns["item"]
+    users, items = table.ids
     if use == "features":
         yield from by_rule.values()  # The features record each rule's share.
         order, tied = order_of_pairs(users, items)
@@ -68,7 +69,7 @@ def beyond_fingerprint(table: Table, settings: Mapping[str, Any], use: Use) -> I
 
 def fingerprint(table: Table) -> str:
     """A hash of the (user, item, rating) rows, whatever the file's form and their order."""
-    users, items = table.columns["user"], table.columns["item"]
+    users, items = table.ids
     order, tied = order_of_pairs(users, items)
     ratings = table.ratings()
     ratings += 0.0  # -0 becomes 0.

@@ -9,22 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from locud.data.read.checks import (
-    check_guess,
-    check_ids,
-    check_no_averages,
-    check_no_total,
-    check_size_line,
-)
-from locud.data.read.columns import Given, Wanted, checked
-from locud.data.read.dates import ORDERS
+from locud.data.read.columns import Given, ReadOptions, read_options
 from locud.data.read.decoding import find_encoding, open_text
 from locud.data.read.frames import frame_table, is_parquet, parquet_table
 from locud.data.read.layout import find_layout
+from locud.data.read.misread_rows import (
+    check_first_row,
+    check_guess,
+    check_rows,
+    check_size_line,
+)
 from locud.data.read.records import Delimited, JsonLines, QuoteError
-from locud.data.read.strays import check_first_row, check_no_strays
 from locud.data.read.table import Column, Table, collect
-from locud.errors import LocudError, real_number, unknown
+from locud.errors import LocudError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,45 +66,24 @@ def read_data_set(
     source: "Path | pd.DataFrame", settings: Mapping[str, Any], time: bool = False
 ) -> Table:
     """The file as a data set's settings ask. With `time`, also its column "time", if it has one."""
-    wanted, unrated = wanted_by(settings, time), settings.get("unrated")
-    marker = None if unrated is None else real_number("unrated", unrated)
-    if (order := settings.get("date_order")) not in (None, *ORDERS):
-        raise unknown("date_order", order, ORDERS)
+    options = read_options(settings, time)
     try:
         if not isinstance(source, Path):
-            table = frame_table(source, wanted)
+            table = frame_table(source, options)
         else:
-            table = (parquet_table if is_parquet(source) else text_table)(source, wanted)
+            table = (parquet_table if is_parquet(source) else text_table)(source, options)
     except (MemoryError, RecursionError) as error:
         cause = "is too large for the memory" if type(error) is MemoryError else "nests too deeply"
         raise LocudError(f"{source} {cause}. Keep only the users, items and ratings.") from None
-    check_no_total(table)
-    for role in ("user", "item"):
-        check_ids(table, role)
-    check_no_strays(table)
-    if "rating" in wanted.roles and "rating" not in wanted.given:
-        check_no_averages(table)
-    if marker is not None:
-        table = without_unrated(table, marker)
-    return replace(all_ones(table) if settings.get("implicit") else table, date_order=order)
+    check_rows(table, options)
+    if options.unrated is not None:
+        table = without_unrated(table, options.unrated)
+    return replace(all_ones(table) if options.implicit else table, date_order=options.date_order)
 
 
-def wanted_by(settings: Mapping[str, Any], time: bool = False) -> Wanted:
-    """Amazon's and Yelp's `labels` name a rule, and not a column."""
-    switches = {name: settings.get(name) for name in ("implicit", "header", "quotes")}
-    for name, value in switches.items():
-        if not isinstance(value, bool | np.bool_ | None):
-            raise LocudError(f"{name} must be true or false, not {value!r}.")
-    implicit, header, quotes = (None if on is None else bool(on) for on in switches.values())
-    labels = settings.get("labels") if settings.get("kind", "ratings") == "ratings" else None
-    rated = settings.get("unrated") is not None or not implicit
-    wanted = checked(settings.get("columns"), labels, rated, time)
-    return wanted._replace(header=header, quotes=quotes)
-
-
-def text_table(path: Path, wanted: Wanted) -> Table:
+def text_table(path: Path, options: ReadOptions) -> Table:
     encoding = find_encoding(path)
-    layout = find_layout(path, encoding, wanted)
+    layout = find_layout(path, encoding, options)
 
     def read(layout: Delimited | JsonLines) -> Table:
         with open_text(path, encoding) as text:
@@ -121,11 +97,11 @@ def text_table(path: Path, wanted: Wanted) -> Table:
         if (other := quoted_otherwise(layout, read)) is None:
             raise fault from None
         table = other
-    check_size_line(table, layout.promised, layout.guessed)
+    check_size_line(table, layout.declared_rows, layout.guessed)
     if layout.guessed:
-        check_guess(table, wanted)
+        check_guess(table, options)
     if layout.first:
-        check_first_row(table, layout.first, wanted)
+        check_first_row(table, layout.first, options)
     return replace(table, encoding=encoding)
 
 

@@ -25,7 +25,7 @@ TABS = "\t\t"
 # Earlier ones win ties: a comma may be a decimal mark, and a space may be padding.
 SEPARATORS = ("::", "\t", ";", ",", "|", " ")
 NO_QUOTES = 'If a " is an ordinary character in this file, set `quotes: false`.'
-SWALLOWED = (
+ENCLOSED_ROWS = (
     "a quote opens here and closes on line {}, but these lines look like ratings of their own. "
     f"{NO_QUOTES} If they are one rating's text, set `quotes: true`."
 )
@@ -39,9 +39,9 @@ class QuoteError(LocudError):
 class Delimited:
     """Rows of `width` fields, after `skip` lines of title and header.
 
-    `promised` is the number of rows, if the file declares it. `guessed` says that no header names
-    the columns, and `first` is the first row if that may yet be one. `quotes` is None if they are
-    read as in CSV, but not trusted. `padded` says that spaces follow the separators.
+    `guessed` says that no header names the columns, and `first` is the first row if that may yet
+    be one. `quotes` is None if they are read as in CSV, but not trusted. `padded` says that spaces
+    follow the separators.
     """
 
     separator: str
@@ -49,7 +49,7 @@ class Delimited:
     width: int
     columns: dict[str, int]
     origins: dict[str, str]
-    promised: int | None = None
+    declared_rows: int | None = None
     guessed: bool = False
     first: list[str] | None = None
     quotes: bool | None = None
@@ -67,15 +67,17 @@ class Delimited:
             for fields in reader:
                 following = reader.line_num + before
                 if (len(fields) == width and fields[0].strip()) or self.keeps(path, line, fields):
-                    if following > line + 1 and self.swallows(fields, reader.dialect.delimiter):
-                        raise error_at(path, line, SWALLOWED.format(following - 1))
+                    if following > line + 1 and self.encloses_rows(
+                        fields, reader.dialect.delimiter
+                    ):
+                        raise error_at(path, line, ENCLOSED_ROWS.format(following - 1))
                     yield line, pick(fields)
                 line = following
         except csv.Error as error:
             cause = f'a quoted field is not closed properly ({error}). Write a " inside it as "".'
             raise QuoteError(*error_at(path, line, f"{cause} {NO_QUOTES}").args) from None
 
-    def swallows(self, fields: list[str], delimiter: str) -> bool:
+    def encloses_rows(self, fields: list[str], delimiter: str) -> bool:
         """Whether the lines of one row look like rows themselves, which stray quotes enclose."""
         if self.quotes:
             return False

@@ -48,6 +48,10 @@ class Table:
     encoding: str | None = None
     date_order: str | None = None
 
+    @property
+    def ids(self) -> tuple[Column, Column]:
+        return self.columns["user"], self.columns["item"]
+
     def error_at(self, row: int, cause: str) -> LocudError:
         return LocudError(f"{self.path}, {self.unit} {self.lines[row]}: {cause}")
 
@@ -74,8 +78,8 @@ class Table:
     def ratings(self) -> np.ndarray:
         values = self.columns["rating"].values
         are_truths = all(value.casefold() in TRUTHS or is_gap(value) for value in values)
-        plain = [value for value in values if not GROUPED.fullmatch(value)]
-        decimal_comma = any("," in value for value in plain)
+        ungrouped = [value for value in values if not GROUPED.fullmatch(value)]
+        decimal_comma = any("," in value for value in ungrouped)
 
         def rating(text: str) -> float:
             if (value := TRUTHS.get(text.casefold()) if are_truths else number(text)) is None:
@@ -117,13 +121,13 @@ def collect(path: Path, origins: dict[str, str], records: Iterator[Record]) -> T
     if not lines:
         raise LocudError(f"{path} has a header but no ratings.")
     columns = {
-        name: tidy(list(known), np.concatenate(parts))
+        name: sorted_column(list(known), np.concatenate(parts))
         for name, known, parts in zip(origins, seen, codes, strict=True)
     }
     return Table(path, columns, np.concatenate(lines), origins)
 
 
-def tidy(texts: list[str], codes: np.ndarray) -> Column:
+def sorted_column(texts: list[str], codes: np.ndarray) -> Column:
     """Trim and sort the values. Files joined end to end have byte-order marks inside."""
     texts = [text.replace("\ufeff", "").strip() for text in texts]
     values = sorted(set(texts))

@@ -1,4 +1,4 @@
-"""What stars and the log share: item vectors from the users who are never served."""
+"""Where real ratings are the rewards, item vectors come from the users who are never served."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 from scipy import linalg, sparse
 from threadpoolctl import threadpool_limits
 
+from locud.data.prepare.features import signs_of
 from locud.data.read.table import Table
 from locud.errors import LocudError, unknown, whole_number
 from locud.kernels.memory import require_memory
@@ -16,25 +17,25 @@ FEATURES = ("paper", "centred")
 Settings = Mapping[str, Any]
 
 
-class Rows(NamedTuple):
+class RatingRows(NamedTuple):
     """A row per rating."""
 
     users: np.ndarray
     items: np.ndarray
     ratings: np.ndarray
 
-    def only(self, marks: np.ndarray) -> "Rows":
-        return Rows(*(column[marks] for column in self))
+    def only(self, marks: np.ndarray) -> "RatingRows":
+        return RatingRows(*(column[marks] for column in self))
 
-    def of_items(self, chosen: np.ndarray) -> "Rows":
+    def of_items(self, chosen: np.ndarray) -> "RatingRows":
         """The ratings of the marked items, which are numbered anew from 0."""
         rows = self.only(chosen[self.items])
         return rows._replace(items=(np.cumsum(chosen) - 1)[rows.items])
 
 
-def rows_of(table: Table) -> Rows:
-    ids = (table.columns[role].codes.astype(np.int64) for role in ("user", "item"))
-    return Rows(next(ids), next(ids), table.ratings())
+def rows_of(table: Table) -> RatingRows:
+    users, items = (ids.codes.astype(np.int64) for ids in table.ids)
+    return RatingRows(users, items, table.ratings())
 
 
 def scaled(ratings: np.ndarray, scale: np.ndarray) -> np.ndarray:
@@ -44,20 +45,20 @@ def scaled(ratings: np.ndarray, scale: np.ndarray) -> np.ndarray:
     return (ratings - lowest) / (highest - lowest)
 
 
-def item_vectors(outsiders: Rows, items: int, settings: Settings) -> np.ndarray:
+def item_vectors(unserved: RatingRows, items: int, settings: Settings) -> np.ndarray:
     if (kind := settings.get("features", "paper")) not in FEATURES:
         raise unknown("kind of features", kind, FEATURES)
-    if not len(outsiders.users):
+    if not len(unserved.users):
         raise LocudError("item vectors come from users who are not served, and there are none.")
     if kind == "centred":
-        return centred(outsiders, items, whole_number("factors", settings.get("factors", 8), 1))
-    liked = outsiders.ratings > settings.get("threshold", 3)
+        return centred(unserved, items, whole_number("factors", settings.get("factors", 8), 1))
+    liked = unserved.ratings > settings.get("threshold", 3)
     remedy = "Lower `dim` or `threshold`."
     rank = whole_number("dim", settings.get("dim", 50), 2) - 1
-    return lift(right_vectors(outsiders._replace(ratings=liked * 1.0), items, rank, remedy)[0])
+    return lift(right_vectors(unserved._replace(ratings=liked * 1.0), items, rank, remedy)[0])
 
 
-def centred(rows: Rows, items: int, factors: int) -> np.ndarray:
+def centred(rows: RatingRows, items: int, factors: int) -> np.ndarray:
     """Factors of what the item's and the user's means leave, then the item's mean rating.
 
     The factors get the root mean square length of the means, and the longest vector length 1.
@@ -78,7 +79,9 @@ def group_means(groups: np.ndarray, values: np.ndarray, least: int) -> np.ndarra
     return np.where(sizes > 0, sums / np.maximum(sizes, 1), values.mean())
 
 
-def right_vectors(rows: Rows, items: int, rank: int, remedy: str) -> tuple[np.ndarray, np.ndarray]:
+def right_vectors(
+    rows: RatingRows, items: int, rank: int, remedy: str
+) -> tuple[np.ndarray, np.ndarray]:
     """The first right singular vectors and values, from A'A, as A may have millions of rows."""
     require_memory(40 * items**2, f"The vectors of {items:,} items")
     matrix = sparse.csr_array(
@@ -94,5 +97,4 @@ def right_vectors(rows: Rows, items: int, rank: int, remedy: str) -> tuple[np.nd
             f"the ratings of the users who are not served have rank {found}, but the item vectors "
             f"need rank {rank}. {remedy}"
         )
-    signs = np.sign(right[np.abs(right).round(9).argmax(axis=0), np.arange(rank)])
-    return right * signs, np.sqrt(squares)
+    return right * signs_of(right), np.sqrt(squares)
