@@ -130,7 +130,7 @@ def test_other_ways_to_save_it_give_the_same(text):
         ("seeds: [0]\n---\nseeds: [1]", "not valid YAML on line 2"),
         ("world:\n\trounds: 5", "not valid YAML on line 2"),
         ("source: [https://a:SECRET@b", "not valid YAML on line 1"),
-        ("day: 2026-13-01", "month must be in"),
+        ("seeds: 2026-13-01", "month must be in"),
         ("experiments:\n  main:\n    # max_seeds: 1", "nothing under `experiments.main`"),
         ("# Nothing", "must hold keys and values"),
     ],

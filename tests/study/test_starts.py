@@ -85,7 +85,7 @@ def test_an_offer_continues_its_own_search_alone():
 
 def test_continue_renews_only_what_an_older_search_found(monkeypatch):
     assert not jobs("tuning: {published: continue}")
-    monkeypatch.setattr("locud.study.plan.VERSION", published.VERSION + 1)
+    monkeypatch.setattr("locud.study.tuning.VERSION", published.VERSION + 1)
     assert not jobs("tuning: {published: auto}")
     renewed = jobs("tuning: {published: continue}")
     assert renewed and all(one["known"]["published"] for one in renewed.values())

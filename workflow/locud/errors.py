@@ -51,6 +51,15 @@ def real_number(name: str, value: Any, least: float = -math.inf, most: float = m
 
 
 @contextmanager
+def under(key: str) -> Iterator[None]:
+    """Say where the bad input stands."""
+    try:
+        yield
+    except LocudError as error:
+        raise LocudError(f"{key}: {error}") from None
+
+
+@contextmanager
 def exit_on_bad_input() -> Iterator[None]:
     """End the program with the message alone, and no traceback."""
     try:

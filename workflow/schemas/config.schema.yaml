@@ -5,6 +5,40 @@ additionalProperties: false
 required:
   [study, data_dir, require_data, datasets, policies, protocols, seeds, world, data, constants,
    detectors, own_policies, own_detectors, own_attacks, tuning, experiments]
+$defs:
+  constants: &constants
+    type: object
+    additionalProperties: false
+    properties: # The loader adds the other built-in policies' constants, as numbers.
+      beta: &non-negative {type: number, minimum: 0}
+      alpha:
+        type: [number, string]
+        exclusiveMinimum: 0
+        pattern: ^off$
+        description: a number or off
+      alpha1: *non-negative
+      offset: *non-negative
+      ridge: {type: number, minimum: 1.0e-8}
+      bonus: {enum: [sqrt, linear]}
+      timing: {enum: [current, lagged, released]}
+      merges: {type: boolean}
+      occud_rule: {enum: [algorithm, released]}
+      occud_factor: {type: number, exclusiveMinimum: 0}
+      corruption: {enum: [known, unknown]}
+  searches: # Those of the tuned.json that `tuning.published` names
+    items:
+      properties:
+        case: &mapping {type: object}
+        constants: *mapping
+        identity: {required: [kind, seeds], properties: {seeds: {type: array, items: {type: integer}}}}
+        method:
+          type: object
+          required: [sampler_seed, trials_per_constant, ranges]
+          properties: {trials_per_constant: {type: integer}}
+        picks:
+          type: object
+          required: [best]
+          additionalProperties: {type: object, required: [constants], properties: {constants: *mapping}}
 properties:
   study: &name
     type: string
@@ -19,7 +53,7 @@ properties:
     type: array
     minItems: 1
     uniqueItems: true
-    items: &protocol {enum: [paper, released, recovered, tuned]}
+    items: {enum: [paper, released, recovered, tuned]}
   seeds:
     type: array
     minItems: 1
@@ -30,21 +64,10 @@ properties:
   world:
     type: object
     additionalProperties: false
-    required:
-      [rounds, slate, feedback, noise, noise_spread, click_rate, misspecification, attack,
-       attack_rounds, budget, checkpoints]
-    properties: &world
-      rounds: &count {type: integer, minimum: 1}
-      slate: *count
-      noise: &non-negative {type: number, minimum: 0}
-      feedback: {enum: [gaussian, student, clicks, stars, log]}
-      noise_spread: *non-negative
-      click_rate: {type: number, exclusiveMinimum: 0, maximum: 1}
-      misspecification: *non-negative
+    properties: # The loader adds the fields of `World`, with their limits.
       attack: *name
-      budget: *non-negative
-      attack_rounds: *whole
-      checkpoints: {type: integer, minimum: 0, maximum: 1000}
+      click_rate: {exclusiveMinimum: 0}
+      checkpoints: {maximum: 1000}
 
   data:
     type: object
@@ -52,21 +75,23 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      required: [users, items, clusters]
+      if: {properties: {kind: {const: vectors}}, required: [kind]}
+      else: {required: [users, items, clusters]}
       properties:
         <<: &sizes
-          users: *count
+          users: &count {type: integer, minimum: 1}
           items: *count
           dim: {type: integer, minimum: 2}
           clusters: *count
           corrupted: *whole
+          corrupted_share: {type: number, minimum: 0, maximum: 1}
           preferences: {enum: [cluster, own, ratings]}
           labels: {type: [string, "null"], minLength: 1}
           threshold: {type: number}
           features: {enum: [paper, centred]}
           factors: *count
           least_ratings: *count
-        kind: {enum: [synthetic, movielens, amazon, yelp, ratings]}
+        kind: {enum: [synthetic, movielens, amazon, yelp, ratings, vectors]}
         version: {enum: [ml-100k, ml-1m, ml-20m, ml-25m]}
         path: {type: [string, "null"], minLength: 1}
         source: {type: [string, array, "null"], minLength: 1, items: *text}
@@ -86,30 +111,10 @@ properties:
             rating: *column
             time: *column
 
-  constants:
+  constants: # By protocol and policy
     type: object
-    propertyNames: *protocol
-    additionalProperties:
-      type: object
-      additionalProperties:
-        type: object
-        additionalProperties: false
-        properties: &constants # The loader adds the other built-in policies', as numbers.
-          beta: *non-negative
-          alpha:
-            type: [number, string]
-            exclusiveMinimum: 0
-            pattern: ^off$
-            description: a number or off
-          alpha1: *non-negative
-          offset: *non-negative
-          ridge: {type: number, minimum: 1.0e-8}
-          bonus: {enum: [sqrt, linear]}
-          timing: {enum: [current, lagged, released]}
-          merges: {type: boolean}
-          occud_rule: {enum: [algorithm, released]}
-          occud_factor: &positive {type: number, exclusiveMinimum: 0}
-          corruption: {enum: [known, unknown]}
+    propertyNames: &protocol {enum: [paper, released, recovered, tuned, default]}
+    additionalProperties: {type: object, additionalProperties: {type: object}}
 
   detectors: &detectors
     type: object
@@ -173,7 +178,7 @@ properties:
           type: object
           additionalProperties:
             type: array
-            items: {type: object, additionalProperties: false, properties: *constants}
+            items: *constants
       published: {type: [boolean, string], minLength: 1}
 
   experiments:
@@ -196,14 +201,13 @@ properties:
           additionalProperties: false
           properties: {seed: *whole, sampler_seed: *whole, trials_per_constant: *count, ranges: *spans}
         detectors: *detectors
-        set: &changes
+        set: &changes # Constants and options are checked once it is known whose they are.
           type: object
-          additionalProperties: false
-          properties:
-            <<: [*world, *sizes, *constants]
+          properties: # The loader adds the world's settings.
+            <<: *sizes
             floor: *non-negative
             pick: {enum: [best, second, third, pooled, clustered, alone]}
-        cases: {type: array, minItems: 1, uniqueItems: true, items: *changes}
+        cases: {type: array, minItems: 1, items: *changes}
         variants:
           type: object
           propertyNames: *name

@@ -4,6 +4,8 @@ A name means the first that has it: the world or the data, a policy, a detector 
 `mine.threshold` always means the option of the plug-in `mine`.
 """
 
+from collections.abc import Iterable
+
 from locud.config.settings import NO_PROTOCOL, OF_WORLD_OR_DATA, Config, Settings, entry_of
 from locud.plugins.keywords import keywords_of
 from locud.policies.registry import POLICIES
@@ -42,7 +44,7 @@ def option_named(config: Config, kind: str, name: str, setting: str) -> str | No
     return option if has_option(config[kind][name], option, is_meant) else None
 
 
-def options_in(config: Config, kind: str, name: str, changes: Settings) -> dict[str, str]:
+def options_in(config: Config, kind: str, name: str, changes: Iterable[str]) -> dict[str, str]:
     """Of the changed settings, those that reach the plug-in, each with its option."""
     named = {setting: option_named(config, kind, name, setting) for setting in changes}
     return {setting: option for setting, option in named.items() if option}

@@ -1,9 +1,11 @@
 """The names of a study's settings, and how an experiment's cases change them."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Any
 
+from locud.errors import LocudError
 from locud.policies.registry import POLICIES, Entry
 from locud.world.world import DEFAULTS, REPLAYED, stated
 
@@ -12,6 +14,7 @@ Settings = dict[str, Any]
 
 PLUGINS = ("own_policies", "own_detectors", "own_attacks")
 NO_PROTOCOL = "default"
+MOST_CASES = 10_000  # Of an experiment
 NEXT_TO_NOTHING = 1e-9  # As alpha1, it leaves a threshold that is its floor alone.
 WHERE_THEY_FIT = ("auto", "continue")  # Of `tuning.published`: else a search is made.
 WHERE_FROM = ("path", "source", "sha256")
@@ -29,11 +32,13 @@ def cases(experiment: Config) -> list[Settings]:
     sweep = dict(experiment.get("sweep", {}))
     if experiment.get("variants"):
         sweep["variant"] = list(experiment["variants"])
-    grid = [dict(zip(sweep, point, strict=True)) for point in itertools.product(*sweep.values())]
     in_turn = experiment.get("one_at_a_time", {})
     changes = [{key: value} for key, values in in_turn.items() for value in values]
-    changes += experiment.get("cases", [])
-    return [point | change for point in grid for change in changes or [{}]]
+    changes = [*changes, *experiment.get("cases", [])] or [{}]
+    if (count := math.prod(map(len, [changes, *sweep.values()]))) > MOST_CASES:
+        raise LocudError(f"It has {count:,} cases, and the limit is {MOST_CASES:,}.")
+    grid = [dict(zip(sweep, point, strict=True)) for point in itertools.product(*sweep.values())]
+    return [point | change for point in grid for change in changes]
 
 
 def case_name(case: Settings) -> str:

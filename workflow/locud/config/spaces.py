@@ -2,7 +2,7 @@
 
 import itertools
 
-from locud.config.settings import DATA_SETTINGS, WHERE_THEY_FIT, Config, Settings
+from locud.config.settings import OF_WORLD_OR_DATA, WHERE_THEY_FIT, Config, Settings
 from locud.errors import LocudError, unknown
 from locud.policies.registry import POLICIES
 from locud.search.space import Span
@@ -57,8 +57,8 @@ def check_span(span: Span) -> None:
 
 def check_tuning(config: Config) -> None:
     tuning = config["tuning"]
-    for setting in set(tuning["anew_for"]) - set(known := [*config["world"], *DATA_SETTINGS]):
-        raise unknown("setting in anew_for", setting, known)
+    for setting in set(tuning["anew_for"]) - set(OF_WORLD_OR_DATA):
+        raise unknown("setting in anew_for", setting, OF_WORLD_OR_DATA)
     if tuning["published"] not in (False, *WHERE_THEY_FIT) and tuning["ranges"]:
         raise LocudError("ranges have no effect on published constants. Remove one of the two.")
     check_ranges(tuning)

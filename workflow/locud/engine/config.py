@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from snakemake.cli import parse_config
 from snakemake.common.configfile import load_configfile
 from snakemake.utils import update_config
 
@@ -17,7 +16,7 @@ def read_config(given: Any) -> dict[str, Any]:
         for file in given.configfiles:
             layer = read_file(file)
             layers.append(load_configfile(file) if "__use_yte__" in layer else layer)
-        layers += [read_setting(entry) or parse_config([entry]) for entry in given.config_args]
+        layers += [read_setting(entry) for entry in given.config_args]
     else:  # A pipe can be read only once.
         layers.append(given.overwrite_config)
     config: dict[str, Any] = {}

@@ -47,7 +47,7 @@ class Session:
     def notices(self) -> list[str]:
         if not (self.dag.is_planned and self.dag.study.requested):
             return []
-        searches, lines = searches_in(self.dag.requested_cells()), []
+        searches, lines = searches_in(self.dag.requested_cells()), self.dag.study.left_out()
         if count := sum(bool(search.published) for search in searches):
             file = os.path.relpath(constants_file(self.dag.config))
             lines.append(

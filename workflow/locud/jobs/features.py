@@ -17,7 +17,7 @@ def features_of(ratings: Path, data: DataSet, content: str | None = None) -> Fea
         features = read_vectors(ratings)
         check_unchanged(ratings, features.facts["fingerprint"], content)
         warn_of_lengths(ratings, features)
-        return features
+        return features if data.get("labels") else replace(features, corrupted=None)
     table, description = read_for_job(ratings, data, "features", content)
     features = prepare(table, data)
     return replace(features, facts=description | features.facts)

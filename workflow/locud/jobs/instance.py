@@ -8,7 +8,7 @@ import numpy as np
 from locud.jobs.settings import InstanceSettings
 from locud.jobs.spec import JobSpec, main
 from locud.storage.features import load_features
-from locud.world.instance import Instance, clustered, random_users, synthetic
+from locud.world.instance import Instance, k_means, random_users, synthetic
 from locud.world.kinds import AnyInstance
 
 
@@ -19,20 +19,30 @@ def make(order: JobSpec[InstanceSettings], output: Path) -> None:
         corrupted, fingerprint = features.corrupted, features.facts.get("fingerprint")
         if corrupted is None:
             corrupted = random_users(len(features.users), wanted["corrupted"], wanted["seed"])
-        choices = (wanted["clusters"], wanted["seed"], wanted["preferences"])
-        instance = clustered(features.items, features.users, corrupted, *choices)
+        labels: Any = features.clusters
+        if wanted["clusters"]:
+            labels, centres = k_means(features.users, wanted["clusters"], wanted["seed"])
+        elif labels is not None:
+            centres = centres_of(features.users, labels)
+        is_own = labels is None or wanted["preferences"] == "own"
+        vectors = features.users if is_own else centres[labels]
+        instance = Instance(features.items, vectors, corrupted, labels)
     else:
         instance = synthetic(**wanted)
     header = {"facts": facts(instance) | {"fingerprint": fingerprint}}
     order.save(output, "instance", header, **vars(instance))
 
 
+def centres_of(users: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    return np.array([users[labels == label].mean(0) for label in range(labels.max() + 1)])
+
+
 def facts(instance: AnyInstance) -> dict[str, Any]:
     """Sizes, the smallest gap between cluster centres (gamma), and the items' lambda_x."""
     items, clusters, gaps = instance.items, None, []
     if isinstance(instance, Instance):
-        labels, clusters = instance.clusters, int(instance.clusters.max()) + 1
-        centres = np.array([instance.preferences[labels == one].mean(0) for one in range(clusters)])
+        centres = centres_of(instance.preferences, instance.clusters)
+        clusters = len(centres)
         gaps = [
             np.linalg.norm(centres[:at] - centres[at], axis=1).min() for at in range(1, clusters)
         ]

@@ -1,24 +1,15 @@
-"""Play what an order describes: once for a run, and thousands of times for a search."""
+"""Play what a job's settings describe: once for a run, and thousands of times for a search."""
 
 import copy
-import json
-import random
 from collections import deque
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-import numpy as np
-
-from locud.errors import LocudError
-from locud.jobs.settings import Constants, PlaySettings, PlugIn
-from locud.plugins.calls import construct, plugin_failures_as_bad_input
-from locud.plugins.digests import current_code, reads_of, sources
-from locud.plugins.loading import class_in, load_module
-from locud.plugins.options import unpacked
-from locud.plugins.watch import WATCH, Watched
+from locud.jobs.settings import Constants, PlaySettings, PluginSettings
+from locud.plugins.running import Plugin, running
 from locud.simulation.loop import GiveUp, Run, batch_size
 from locud.simulation.simulate import set_up
 from locud.storage.formats import load_one_of
@@ -47,71 +38,35 @@ def play_spec(
     share: float = 1.0,
     give_up: GiveUp | None = None,
 ) -> Run:
-    """Play the order's policy with `constants`, overlaid by the order's own.
+    """Play the job's policy with `constants`, overlaid by the job's own.
 
     A `share` below 1 plays a smaller world. `give_up(round, regret)` may end it at a curve point.
     """
-    own, own_attack = settings.get("own"), settings.get("own_attack")
-    world = World(
-        **{**settings["world"], "attack": PLUGIN_ATTACK} if own_attack else settings["world"]
-    )
+
+    def plugin(told: PluginSettings | None) -> Plugin | None:
+        return Plugin(told, seed) if told else None
+
+    def sizes() -> dict[str, Any]:
+        return {"items": instance.items.copy(), "users": len(instance.corrupted)}
+
+    policy, attack = plugin(settings.get("own")), plugin(settings.get("own_attack"))
+    watchers = {name: plugin(told) for name, told in settings.get("watchers", {}).items()}
+    world = World(**{**settings["world"], "attack": PLUGIN_ATTACK} if attack else settings["world"])
     instance, world = smaller(instance, world, share)
     constants = {**constants, **settings.get("constants", {})}
-    checkpoints, protocol = settings["world"].get("checkpoints", 0), settings.get("protocol")
-    watchers = settings.get("watchers", {}) if checkpoints else {}
-
-    def make(plugin: PlugIn, tuned: Constants) -> Any:
-        arguments = {"items": instance.items.copy(), "users": len(instance.corrupted)}
-        return made(plugin, arguments, tuned, seed)
-
-    plugins = [planned(json.dumps(one)) for one in (own, own_attack, *watchers.values()) if one]
-    with plugin_failures_as_bad_input(), WATCH.run(plugins):
-        if plugins:
-            # A plug-in that draws from the global generators should still be repeatable.
-            random.seed(seed)
-            np.random.seed(seed % 2**32)
-        game = set_up(
-            instance,
-            world,
-            make(own, constants) if own else settings["policy"],
-            seed=seed,
-            protocol=None if own or protocol == "default" else protocol,
-            constants={} if own else constants,
-            detectors={name: make(one, {}) if one else name for name, one in watchers.items()},
-            checkpoints=checkpoints,
-            own_attack=made(own_attack, {"instance": copy.deepcopy(instance)}, {}, seed)
-            if own_attack
-            else None,
-        )
-        return game.play(KEPT.rounds(instance, game.world, seed), give_up)
-
-
-def made(plugin: PlugIn, arguments: dict[str, Any], tuned: Constants, seed: int) -> Any:
-    watched = planned(json.dumps(plugin))
-    options = unpacked({**plugin.get("options", {}), **tuned})
-    watched.is_given(options)
-    with WATCH.suspecting([watched]):
-        cls = class_in(module_of(plugin["file"], plugin["code"].partition("+")[0]), plugin["class"])
-        return construct(cls, arguments, options, seed)
-
-
-@cache
-def planned(text: str) -> Watched:
-    """Checked once for all the trials of a search."""
-    plugin = json.loads(text)
-    if current_code(plugin) != plugin["code"].partition("+")[0]:
-        raise LocudError(
-            f"{plugin['file']}, or a module that it loads, changed after this job was planned. "
-            "Start the workflow again."
-        )
-    return Watched(
-        plugin["class"], reads_of(plugin), set(sources(Path(plugin["file"]).resolve())[0])
-    )
-
-
-@cache
-def module_of(file: str, code: str) -> ModuleType:
-    return load_module(Path(file))
+    with running([*filter(None, [policy, attack, *watchers.values()])], seed):
+        if policy:
+            simulation = set_up(instance, world, policy.make(sizes(), constants), seed, None, {})
+        else:
+            protocol = None if settings["protocol"] == "default" else settings["protocol"]
+            simulation = set_up(instance, world, settings["policy"], seed, protocol, constants)
+        detectors = {
+            name: watcher.make(sizes(), {}, policy=simulation.policy) if watcher else name
+            for name, watcher in watchers.items()
+        }
+        attacker = attack and attack.make({"instance": copy.deepcopy(instance)}, {})
+        simulation = replace(simulation.with_detectors(detectors), plugin_attack=attacker)
+        return simulation.play(KEPT.rounds(instance, simulation.world, seed), give_up)
 
 
 smaller = lru_cache(maxsize=WORLDS_REMEMBERED)(shrunk)

@@ -4,10 +4,12 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 Constants = dict[str, Any]
 DataSet = dict[str, Any]  # A data set's keys in the config, less where its file is from.
-WorldSettings = dict[str, Any]  # The fields of `world.attacks.World`, and `checkpoints`.
+WorldSettings = dict[str, Any]  # The fields of `World`
 
 # `code` is the digest of the file and of those beside it that it imports.
-PlugIn = TypedDict("PlugIn", {"file": str, "class": str, "options": Constants, "code": str})
+PluginSettings = TypedDict(
+    "PluginSettings", {"file": str, "class": str, "options": Constants, "code": str}
+)
 
 
 class FeatureSettings(TypedDict):
@@ -25,7 +27,7 @@ class InstanceSettings(TypedDict):
     users: int
     items: int
     dim: int
-    clusters: int
+    clusters: Any  # A count. For a file of vectors None means its own, if it has any.
     corrupted: int
     preferences: str
     seed: int
@@ -37,9 +39,9 @@ class PlaySettings(TypedDict):
     protocol: str
     seed: int
     constants: Constants  # Fixed by the config. They override the protocol's and the tuned ones.
-    own: NotRequired[PlugIn]
-    own_attack: NotRequired[PlugIn]
-    watchers: NotRequired[dict[str, PlugIn | None]]  # None if it is built in
+    own: NotRequired[PluginSettings]
+    own_attack: NotRequired[PluginSettings]
+    watchers: NotRequired[dict[str, PluginSettings | None]]  # None if it is built in
 
 
 class RunSettings(PlaySettings):

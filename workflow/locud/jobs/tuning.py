@@ -2,9 +2,10 @@
 
 import json
 import sys
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, NotRequired
+from typing import Any, NotRequired, cast
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from locud.detectors.registry import detect
 from locud.jobs.playing import load_instance, play_spec
 from locud.jobs.settings import SearchSettings
 from locud.jobs.spec import JobSpec, main
+from locud.plugins.isolation import import_our_libraries, isolated
+from locud.plugins.running import Plugin
 from locud.policies.registry import POLICIES
 from locud.search.effort import Effort, small_share
 from locud.search.space import Space, Values
@@ -47,10 +50,33 @@ class Tuner:
         }
         self.space = Space(self.settings["spans"], self.settings["constants"])
         self.trials = Trials(self.play, journal)
+        self.plugins = [*filter(None, [self.settings.get("own"), self.settings.get("own_attack")])]
+        if self.plugins:
+            self.warm_up()
+
+    def warm_up(self) -> None:
+        """Load once what each trial's process would load again: our kernels, and our libraries."""
+        instance, policy = self.instances[self.seeds[0]], self.settings["policy"]
+        world = self.settings["world"] | {"attack": "none", "rounds": 100}
+        plain = {"policy": "random" if "own" in self.settings else policy, "protocol": "default"}
+        play_spec(cast(Settings, plain | {"world": world}), instance, {}, 0)
+        for told in self.plugins:
+            import_our_libraries(Path(told["file"]))
 
     def play(self, values: Values, share: float, seed: int, limit: float) -> Outcome:
         if len(self.trials.rows) % TRIALS_BETWEEN_LINES == 0:
             print(f"{self.label}: trial {len(self.trials.rows) + 1}", file=sys.stderr, flush=True)
+        return self.apart(self.outcome, values, share, seed, limit)
+
+    def apart(self, trial: Callable[..., Any], *arguments: Any) -> Any:
+        """A plug-in may keep state in its module, so each trial has a process, as each run has."""
+        if not self.plugins:
+            return trial(*arguments)
+        for told in self.plugins:  # Here too, so that the trials inherit the files' hashes.
+            Plugin(told, 0)
+        return isolated(trial, *arguments)
+
+    def outcome(self, values: Values, share: float, seed: int, limit: float) -> Outcome:
         run = play_spec(
             *(self.settings, self.instances[seed], values, seed),
             share=share,
@@ -77,7 +103,7 @@ class Tuner:
         if winner == known.published and len(earlier) > 1:
             chosen = earlier
         else:
-            completed = cache(lambda text: self.with_occud_factor(json.loads(text)))
+            completed = cache(lambda text: self.apart(self.with_occud_factor, json.loads(text)))
             picks = search.picks(winner, [self.searched(one) for one in earlier.values()])
             chosen = {
                 name: {"constants": completed(json.dumps(one.values)), "regret": one.outcome.regret}

@@ -5,7 +5,6 @@ import re
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
 from types import TracebackType
 from typing import Any
 
@@ -50,16 +49,17 @@ def require_methods(kind: str, plugin: Any, *methods: str) -> None:
 
 
 def construct(
-    cls: type, arguments: Mapping[str, Any], options: Mapping[str, Any], seed: int
+    cls: type, arguments: Mapping[str, Any], offered: Mapping[str, Any], options: Mapping[str, Any]
 ) -> Any:
-    """`cls(*arguments, **options)`, which also gets the run's `seed` if it takes one."""
+    """`cls(*arguments, **options)`, with those of the `offered` that it takes, such as `seed`."""
     signature = inspect.signature(cls)
-    if "seed" in signature.parameters:
-        options = {"seed": seed, **options}
+    if offered.keys() & list(signature.parameters)[: len(arguments)]:  # As in `Mine(policy)`
+        arguments, offered = {}, {**arguments, **offered}
+    options = {key: offered[key] for key in offered if key in signature.parameters} | dict(options)
     try:
         signature.bind(*arguments.values(), **options)
     except TypeError as error:
-        wanted = f"{cls.__name__}({', '.join(arguments)}, **{options})"
+        wanted = f"{cls.__name__}({', '.join([*arguments, *(f'{key}=...' for key in options)])})"
         raise LocudError(f"Cannot call {wanted}: {error}.") from None
     for name, parameter in signature.parameters.items():
         if isinstance(text := options.get(name), str) and type(parameter.default) in PLAIN_TYPES:
@@ -67,7 +67,6 @@ def construct(
     return call(cls, *arguments.values(), **options)
 
 
-@cache  # Once, and not in each trial of a search.
 def warn_of_text(owner: str, option: str, text: str, default: float) -> None:
     if LIKE_NO_TEXT.fullmatch(text.strip()):
         warn(

@@ -18,19 +18,18 @@ def described(plugin: dict[str, Any]) -> dict[str, Any]:
     """What a job is told of it. `code` has a part after a + if a file that it reads has changed."""
     options = packed(plugin.get("options", {}))
     named = {"file": plugin["file"], "class": plugin["class"], "options": options}
-    code, changed = current_code(named), reads_of(named).changed(modules=False)
-    return named | {"code": f"{code}+{digest_of(changed)}" if changed else code}
+    return named | {"code": code_of(named, plugin_digest(Path(plugin["file"])))}
 
 
-def current_code(plugin: Mapping[str, Any]) -> str:
-    """Also covers the modules that only running it has brought to light."""
-    code, changed = plugin_digest(Path(plugin["file"])), reads_of(plugin).changed(modules=True)
-    return digest_of([code, changed]) if changed else code
+def code_of(plugin: Mapping[str, Any], digest: str) -> str:
+    """The `digest` of its file, and the changes to what only running it has brought to light."""
+    modules, files = (reads_of(plugin, digest).changed(modules=kind) for kind in (True, False))
+    code = digest_of([digest, modules]) if modules else digest
+    return f"{code}+{digest_of(files)}" if files else code
 
 
-def reads_of(plugin: Mapping[str, Any]) -> Reads:
-    code = plugin_digest(Path(plugin["file"]))
-    return Reads(digest_of([code, plugin["file"], plugin["class"], plugin.get("options", {})]))
+def reads_of(plugin: Mapping[str, Any], digest: str) -> Reads:
+    return Reads(digest_of([digest, plugin["file"], plugin["class"], plugin.get("options", {})]))
 
 
 def plugin_digest(path: Path) -> str:

@@ -139,7 +139,7 @@ class PublishPlan:
 
 def essence(config: Config) -> Config:
     """Less what only selects a part, or says where files and constants come from."""
-    free = ("study", "data_dir", "require_data", "display_names", *SELECTORS)
+    free = ("study", "data_dir", "require_data", "display_names", "named", *SELECTORS)
     return without(config, *free) | {
         "data": {name: shaping(data) for name, data in config["data"].items()},
         "tuning": without(config["tuning"], "published", "offers"),

@@ -1,5 +1,6 @@
 """The detectors of one run: those that read the policy's state, and those that watch the rounds."""
 
+import inspect
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -26,7 +27,8 @@ class DetectorSet:
         self.found: dict[str, dict[int, Detection]] = {}
         for name, detector in detectors.items():
             if not isinstance(detector, str):
-                require_methods("A detector", detector, "update", "scores")
+                reads_policy = "policy" in inspect.signature(type(detector).__init__).parameters
+                require_methods("A detector", detector, *["update"] * (not reads_policy), "scores")
                 self.watchers[name] = detector
             elif detector in WATCHERS:
                 self.watchers[name] = make_watcher(detector, items, self.users)
@@ -37,7 +39,8 @@ class DetectorSet:
     def show(self, users: np.ndarray, items: np.ndarray, rewards: np.ndarray) -> None:
         """Each watcher gets copies of its own: a view would lead to the rest of the stream."""
         for watcher in self.watchers.values():
-            call(watcher.update, users.copy(), items.copy(), rewards.copy())
+            if hasattr(watcher, "update"):
+                call(watcher.update, users.copy(), items.copy(), rewards.copy())
 
     def check(self, now: int) -> None:
         for name in self.names:

@@ -4,7 +4,7 @@ import math
 import sys
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from locud.detectors.detection import Detection
+from locud.errors import LocudError
 from locud.policies.base import plays_in_batches
 from locud.policies.plugin import PluginPolicy
 from locud.simulation.detector_set import DetectorSet
@@ -80,8 +81,15 @@ class Simulation:
     policy: Any
     label: str
     detectors: dict[str, Any]
-    checkpoints: int
-    own_attack: Any
+    plugin_attack: Any = None
+
+    def with_detectors(self, more: dict[str, Any]) -> "Simulation":
+        for name in self.detectors.keys() & more.keys():
+            if more[name] != name:
+                raise LocudError(
+                    f"{name} is already a detector of {self.label}. Give yours another name."
+                )
+        return replace(self, detectors=self.detectors | more)
 
     def play(self, batches: Iterable[Rounds], give_up: GiveUp | None = None) -> Run:
         """`give_up(round, regret)` is asked at each curve point, and ends the run there."""
@@ -93,11 +101,11 @@ class Simulation:
         instance, world, policy = self.instance, self.world, self.policy
         corrupted = instance.corrupted
         player = policy if plays_in_batches(policy) else PluginPolicy(policy, len(corrupted))
-        attacker = Attacker(world.lies, corrupted, self.own_attack)
-        panel = DetectorSet(self.detectors, policy, instance.items, corrupted)
+        attacker = Attacker(world.lies, corrupted, self.plugin_attack)
+        detectors = DetectorSet(self.detectors, policy, instance.items, corrupted)
         score, progress = ClusterScores(instance.clusters), Progress(self.label, world.rounds)
         marks = set(evenly_spaced(world.rounds, CURVE_POINTS))
-        checks = set(evenly_spaced(world.rounds, self.checkpoints))
+        checks = set(evenly_spaced(world.rounds, world.checkpoints))
         points, regret, labels, stopwatch = [], 0.0, None, Stopwatch()
 
         for start, rounds in cut(batches, sorted(marks | checks)):
@@ -107,12 +115,12 @@ class Simulation:
                 add_by_block(regret, rounds.regrets(positions), start),
                 start + len(positions),
             )
-            if checks and panel.watchers:
+            if checks and detectors.watchers:
                 with clocked("checkpoints"):
-                    panel.show(rounds.users, chosen(rounds.slates, positions), reported)
+                    detectors.show(rounds.users, chosen(rounds.slates, positions), reported)
             if now in checks:
                 with clocked("checkpoints"):
-                    panel.check(now)
+                    detectors.check(now)
             if now in marks:
                 labels = player.clusters
                 points.append((now, regret, *score(labels)))
@@ -123,7 +131,14 @@ class Simulation:
         columns = map(np.array, zip(*points, strict=True))
         curves = dict(zip(("round", "regret", "clusters", "ari"), columns, strict=True))
         return Run(
-            regret, policy, curves, panel.found, attacker.spent, world, labels, stopwatch.seconds
+            regret,
+            policy,
+            curves,
+            detectors.found,
+            attacker.spent,
+            world,
+            labels,
+            stopwatch.seconds,
         )
 
 

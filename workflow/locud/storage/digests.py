@@ -30,6 +30,7 @@ UNTRACKED = (
     "locud.jobs.spec",
     "locud.kernels.memory",
     "locud.kernels.stored_code",
+    "locud.plugins.isolation",
     "locud.plugins.watch",
     "locud.simulation.progress",
     "locud.simulation.timing",

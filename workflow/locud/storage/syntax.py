@@ -70,7 +70,7 @@ class Bare(ast.NodeTransformer):
                 return node.value and self.visit(ast.Assign([node.target], node.value))
             case (
                 ast.Raise(exc=ast.Call() as call)
-                | ast.Expr(value=ast.Call(func=ast.Name(id="print")) as call)
+                | ast.Expr(value=ast.Call(func=ast.Name(id="print" | "warn")) as call)
             ):
                 call.args = []
         return self.generic_visit(node)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from locud.config.checks import check_case
+from locud.config.experiments import check_case
 from locud.config.settings import (
     Config,
     Settings,

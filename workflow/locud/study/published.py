@@ -2,10 +2,14 @@
 
 import csv
 import json
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import TypedDict
 
+from jsonschema import Draft202012Validator
+
+from locud.config.schema import load_schema
 from locud.config.settings import WHERE_THEY_FIT, Config, Settings
 from locud.errors import LocudError
 from locud.paths import PUBLICATION
@@ -44,18 +48,39 @@ def read_searches(path: Path) -> list[Settings]:
         stored = json.loads(path.read_text(encoding="utf-8"))
         if stored["format"] > FORMAT:
             raise LocudError(f"{path} has format {stored['format']}. Upgrade locud.")
-        return [
-            {"dataset": one["dataset"], "policy": one["identity"]["policy"]}
-            | {"case": one.get("case", {})}
-            | {key: one[key] for key in ("identity", "constants", "picks", "on_edge")}
-            | {"method": one.get("method", USUAL_METHOD)}
-            for one in stored["searches"]
-            if one.get("identity")
+        searches = [
+            {"dataset": search["dataset"], "policy": search["identity"]["policy"]}
+            | {"case": search.get("case", {})}
+            | {key: search[key] for key in ("identity", "constants", "picks", "on_edge")}
+            | {"method": search.get("method", USUAL_METHOD)}
+            for search in stored["searches"]
+            if search.get("identity")
         ]
     except OSError as error:
         raise LocudError(f"Cannot read the tuned constants in {path}: {error.strerror}.") from None
-    except (AttributeError, KeyError, TypeError, json.JSONDecodeError, UnicodeError):
+    except (
+        AttributeError,
+        KeyError,
+        TypeError,
+        RecursionError,
+        json.JSONDecodeError,
+        UnicodeError,
+    ):
         raise LocudError(f"{path} is damaged, or is not a study's tuned.json.") from None
+    for flaw in Draft202012Validator(load_schema()["$defs"]["searches"]).iter_errors(searches):
+        raise LocudError(f"{path} is damaged, at {flaw.json_path[1:]}: {flaw.message[:200]}.")
+    return searches
+
+
+def require_constants(search: Settings, searched: Iterable[str], path: Path) -> None:
+    """One that is missing would take its default, in silence."""
+    wanted = {*searched, *search["constants"]}
+    for pick in [search, *search["picks"].values()]:
+        for name in sorted(name for name in wanted if pick["constants"].get(name) is None):
+            raise LocudError(
+                f"{path} is damaged: the search of {search['policy']} on {search['dataset']} "
+                f"lacks {name}. {REMEDY}"
+            )
 
 
 def published_rows(table: str) -> list[Settings]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from locud.config.left_out import left_out
 from locud.config.settings import Config
 from locud.errors import LocudError
 from locud.study.datasets import DataSets
@@ -35,6 +36,9 @@ class Study:
         used = {name for one in self.requested for name in experiments[one]["datasets"]}
         wanted = [name for name in config["datasets"] if name in used]
         self.data = DataSets(config, self.folder, wanted)
+
+    def left_out(self) -> list[str]:
+        return left_out(self.config, self.requested)
 
     def plan(self, dataset: str) -> Plan:
         if dataset not in self.plans:

@@ -24,7 +24,15 @@ from locud.search.effort import Effort
 from locud.search.space import Space
 from locud.storage.digests import digest_of
 from locud.study.job import Job
-from locud.study.published import REMEDY, VERSION, NoneFits, Subject, published_search
+from locud.study.published import (
+    REMEDY,
+    VERSION,
+    NoneFits,
+    Subject,
+    constants_file,
+    published_search,
+    require_constants,
+)
 from locud.study.runs import RunPlanner
 from locud.study.starts import learnt, offers_for
 
@@ -119,6 +127,7 @@ class SearchPlanner:
         elif is_built_in and tuning["published"]:
             try:
                 found = published_search(config, place, identity, method)
+                require_constants(found, spans, constants_file(config))
                 return PlannedSearch(digest_of([place, found]), place, published=found)
             except NoneFits as misfit:
                 if tuning["published"] not in WHERE_THEY_FIT:

@@ -77,7 +77,7 @@ def synthetic(
     liars = random_users(users, corrupted, seed)
     if preferences == "own":
         own = draw(users, "preferences")
-        return clustered(draw(items, "items"), own, liars, clusters, seed, "own")
+        return Instance(draw(items, "items"), own, liars, k_means(own, clusters, seed)[0])
     labels = np.arange(users) * clusters // users
     return Instance(draw(items, "items"), draw(clusters, "preferences")[labels], liars, labels)
 
@@ -88,27 +88,19 @@ def random_users(users: int, count: int, seed: int) -> np.ndarray:
     )
 
 
-def clustered(
-    items: np.ndarray,
-    users: np.ndarray,
-    corrupted: np.ndarray,
-    clusters: int,
-    seed: int,
-    preferences: str,
-) -> Instance:
-    """Group the users by k-means. Each takes its cluster's centre, or keeps its `own` vector."""
+def k_means(users: np.ndarray, clusters: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """A label per user, and a centre per cluster."""
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
     from threadpoolctl import threadpool_limits
 
-    k_means = KMeans(clusters, n_init=10, random_state=generator(seed, "k-means").integers(2**31))
+    model = KMeans(clusters, n_init=10, random_state=generator(seed, "k-means").integers(2**31))
     # On one thread the sums have one order, so the result does not depend on the core count.
     with (
         threadpool_limits(1),
         warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
     ):
-        labels = k_means.fit_predict(users)
+        labels = model.fit_predict(users)
     if (found := len(np.unique(labels))) < clusters:
         raise LocudError(f"{clusters} clusters were asked for, but only {found} users differ.")
-    vectors = users if preferences == "own" else k_means.cluster_centers_[labels]
-    return Instance(items, vectors, corrupted, labels)
+    return labels, model.cluster_centers_

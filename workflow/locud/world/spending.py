@@ -24,14 +24,14 @@ class Player(Protocol):
 
 
 class Attacker:
-    """`spent` is the sum of |reported - honest| over the chosen items. `own` is a user's attack."""
+    """`spent` is the sum of |reported - honest| over the chosen items. A `plugin` is a user's."""
 
-    def __init__(self, attack: Attack, corrupted: np.ndarray, own: Any = None) -> None:
-        self.attack, self.corrupted, self.own = attack, corrupted, own
+    def __init__(self, attack: Attack, corrupted: np.ndarray, plugin: Any = None) -> None:
+        self.attack, self.corrupted, self.plugin = attack, corrupted, plugin
         self.budget = math.inf if attack.budget is None else attack.budget
         self.spent = 0.0
-        if own is not None:
-            require_methods("An attack", own, "corrupt")
+        if plugin is not None:
+            require_methods("An attack", plugin, "corrupt")
 
     @property
     def left(self) -> float:
@@ -45,7 +45,7 @@ class Attacker:
         if self.attack.budget is None:
             return self.play_as_written(player, rounds)
         liars_rounds = np.flatnonzero(self.corrupted[rounds.users])
-        if self.own is None:
+        if self.plugin is None:
             parts = self.play_within_budget(player, rounds, liars_rounds)
         else:
             parts = self.play_asking(player, rounds, liars_rounds, now)
@@ -96,11 +96,11 @@ class Attacker:
                 parts.append(play_honestly(player, rounds.part(done, row)))
             position, slate = choose(player, rounds, row), rounds.slates[row]
             seen = int(rounds.users[row]), slate.copy(), int(slate[position])
-            lie = call(self.own.corrupt, now + row, *seen, float(rounds.honest[row, position]))
+            lie = call(self.plugin.corrupt, now + row, *seen, float(rounds.honest[row, position]))
             lie = unwrapped(lie)
             if not (isinstance(lie, Real | np.bool_) and math.isfinite(lie)):
                 raise LocudError(
-                    f"{type(self.own).__name__}.corrupt returned {lie!r} in round {now + row}. "
+                    f"{type(self.plugin).__name__}.corrupt returned {lie!r} in round {now + row}. "
                     "It must return the reward to report, a finite number."
                 )
             parts.append(self.tell(player, rounds, row, position, float(lie)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from locud.errors import LocudError
 from locud.kernels.cache import kernel
+from locud.kernels.memory import require_memory
 from locud.world.feedback import Noise, mean_rewards
 from locud.world.instance import Instance
 from locud.world.kinds import AnyInstance
@@ -72,6 +73,8 @@ def simulated(
     users, pool = len(instance.corrupted), slate_pool(instance, world.slate)
     means, row_of = mean_rewards(instance, world, seed)
     draws, noise_of = generator(seed, "rounds"), Noise(world, users, seed)
+    held = 5 * (min(size, world.rounds) + BLOCK) * world.slate
+    require_memory(8 * held, f"A slate of {world.slate:,} items")
     uniforms = np.empty((BLOCK, world.slate))
 
     for start in range(0, world.rounds, size):
