@@ -11,24 +11,24 @@ BALLS, DIM, MOVES = 150, 8, 3000
 
 
 @jit
-def move_and_look(pair_filter, ball, centre, radius, everyone, out):
-    move_ball(pair_filter, ball, centre, radius)
-    return candidate_pairs(pair_filter, ball, everyone, everyone, out, ball)
+def move_and_look(balls, ball, centre, radius, everyone):
+    move_ball(balls, ball, centre, radius)
+    return candidate_pairs(balls, ball, everyone, everyone, ball).size
 
 
 @pytest.mark.parametrize("scale", [1e-25, 1e-5, 1, 1e4, 1e25])
 @pytest.mark.parametrize(("side", "radius"), [(1.0, 3.0), (-1.0, 1.0)])
 def test_every_pair_on_the_sought_side_is_a_candidate(side, radius, scale):
-    random, pair_filter = np.random.default_rng(5000), make_pair_filter(BALLS, DIM, side)
+    random, balls = np.random.default_rng(5000), make_pair_filter(BALLS, DIM, side)
     centres, everyone = scale * random.standard_normal((BALLS, DIM)), bitset(BALLS, full=True)
-    out, suspected, found = np.empty(BALLS, np.int64), 0, 0
+    listed, found = 0, 0
     for ball in random.integers(BALLS, size=MOVES):
         centres[ball] += 0.03 * scale * random.standard_normal(DIM)
         own = scale * radius * random.uniform(0.99, 1.01)
-        count = move_and_look(pair_filter, ball, centres[ball], own, everyone, out)
-        apart = np.linalg.norm(pair_filter.centres - centres[ball], axis=1)
-        sought = np.flatnonzero(side * (apart - own - pair_filter.radii) >= 0)
-        assert set(sought) <= set(out[:count])
-        suspected, found = suspected + count, found + len(sought)
+        count = move_and_look(balls, ball, centres[ball], own, everyone)
+        apart = np.linalg.norm(balls.centres - centres[ball], axis=1)
+        sought = np.flatnonzero(side * (apart - own - balls.radii) >= 0)
+        assert set(sought) <= set(balls.candidates[:count])
+        listed, found = listed + count, found + len(sought)
     assert found > MOVES
-    assert scale != 1 or suspected < MOVES * BALLS / 4
+    assert scale != 1 or listed < MOVES * BALLS / 4

@@ -62,26 +62,21 @@ def exact_ucb(pools: Pools, pool: int, item: int, beta: float, linear: bool) -> 
 
 @inlined
 def choose(
-    pools: Pools,
-    pool: int,
-    slate: np.ndarray,
-    bonus: Bonus,
-    finished: int,
-    scratch: Scratch,
+    pools: Pools, pool: int, slate: np.ndarray, bonus: Bonus, finished: int, scratch: Scratch
 ) -> int:
     """The first position in the slate whose upper bound is within TIE of the largest."""
     beta, linear = radius(bonus, pools.samples[pool], finished), bonus.linear
     (means, ucbs, contenders), variance_bounds = scratch, pools.variance_bounds[pool]
-    error_bound = sketch_means(pools.sketch, pools.theta[pool], slate, means)
+    mean_error = sketch_means(pools.sketch, pools.theta[pool], slate, means)
     prefetch_more(pools)
     favourite, highest, second = 0, -np.inf, -np.inf
     for position in range(len(slate)):
         variance = np.float64(variance_bounds[slate[position]])
-        bound = ucbs[position] = ucb(means[position] + error_bound, variance, beta, linear)
+        bound = ucbs[position] = ucb(means[position] + mean_error, variance, beta, linear)
         second = max(second, min(bound, highest))
         if bound > highest:
             favourite, highest = position, bound
-    if second < means[favourite] - error_bound - TIE:  # It wins even with no bonus.
+    if second < means[favourite] - mean_error - TIE:  # It wins even with no bonus.
         return favourite
 
     # From here on, the largest upper bound is at least `best`.
@@ -90,9 +85,7 @@ def choose(
         return favourite
     count = list_contenders(scratch, best, favourite)
     if count > FEW_CONTENDERS:
-        best = sketch_contenders(
-            pools, pool, slate, beta, linear, scratch, count, error_bound, best
-        )
+        best = tighten(pools, pool, slate, beta, linear, scratch, count, mean_error, best)
         count = list_contenders(scratch, best, favourite)
         if count == 1 and ucbs[favourite] < best - TIE:
             return contenders[0]
@@ -117,7 +110,7 @@ def list_contenders(scratch: Scratch, best: float, favourite: int) -> int:
 
 
 @inlined
-def sketch_contenders(
+def tighten(
     pools: Pools,
     pool: int,
     slate: np.ndarray,
@@ -135,21 +128,16 @@ def sketch_contenders(
     error_bound = sketch_matrix(pools.sketch, pools.inverse[pool], rows)
     while count and error_bound < np.inf:
         rest = max(count - 4, 0)
-        four = (
-            contenders[rest],
-            contenders[max(count - 3, 0)],
-            contenders[max(count - 2, 0)],
-            contenders[count - 1],
-        )
+        second, third = max(count - 3, 0), max(count - 2, 0)
+        four = contenders[rest], contenders[second], contenders[third], contenders[count - 1]
         a, b, c, d = slate[four[0]], slate[four[1]], slate[four[2]], slate[four[3]]
         prefetch_more(pools)
         variances = sketch_forms(packed, items[a], items[b], items[c], items[d], rows)
         for index in range(4):
             position, variance = four[index], max(variances[index], 0.0)
             least, most = max(variance - error_bound, 0.0), variance + error_bound
-            variance_bounds[slate[position]] = min(
-                variance_bounds[slate[position]], most * BOUND_MARGIN
-            )
+            item = slate[position]
+            variance_bounds[item] = min(variance_bounds[item], most * BOUND_MARGIN)
             ucbs[position] = ucb(means[position] + mean_error, most, beta, linear)
             best = max(best, ucb(means[position] - mean_error, least, beta, linear))
         count = 0

@@ -31,11 +31,11 @@ def cut(graph: Graph, user: int, other: int) -> None:
 
 
 @inlined
-def neighbours(graph: Graph, user: int, among: np.ndarray, out: np.ndarray) -> int:
+def neighbours(graph: Graph, user: int, among: np.ndarray, out: np.ndarray) -> np.ndarray:
     count = 0
     for word in range(len(among)):
         count = append_members(out, count, word, graph.edges[user, word] & among[word])
-    return count
+    return out[:count]
 
 
 @inner

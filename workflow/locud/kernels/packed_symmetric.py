@@ -9,17 +9,7 @@ made even, and vectors are padded with zeros to a multiple of 8.
 import numpy as np
 
 from locud.kernels.cache import inlined, inner
-from locud.kernels.simd import (
-    DOUBLES,
-    fused,
-    load,
-    padded,
-    repeat,
-    splat,
-    store,
-    total,
-    totals,
-)
+from locud.kernels.simd import DOUBLES, fused, load, padded, repeat, splat, store, total, totals
 
 
 def pack(matrix: np.ndarray, padding: float = 1.0) -> np.ndarray:

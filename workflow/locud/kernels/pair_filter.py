@@ -51,6 +51,7 @@ class PairFilter(NamedTuple):
     margins: np.ndarray
     measured: np.ndarray  # Whether a group's margins belong to the present anchors.
     patience: np.ndarray  # How many more candidates may come before the next freeze.
+    candidates: np.ndarray  # The last search's
     side: float  # +1 looks for pairs that are apart, -1 for pairs that overlap.
 
 
@@ -66,6 +67,7 @@ def make_pair_filter(count: int, dim: int, side: float) -> PairFilter:
         margins=aligned_zeros((count, slots), np.uint8),
         measured=np.zeros(slots // GROUP, bool),
         patience=np.zeros(1),
+        candidates=np.zeros(count, np.int64),
         side=side,
     )
 
@@ -141,14 +143,9 @@ def plus_square(squares: np.ndarray, lanes: np.ndarray) -> np.ndarray:
 
 @inlined
 def candidate_pairs(
-    balls: PairFilter,
-    ball: int,
-    among: np.ndarray,
-    also_among: np.ndarray,
-    out: np.ndarray,
-    upcoming: int,
-) -> int:
-    """List in `out` the balls, in both sets, that may be on the sought side. Return how many."""
+    balls: PairFilter, ball: int, among: np.ndarray, also_among: np.ndarray, upcoming: int
+) -> np.ndarray:
+    """The balls, in both sets, that may be on the sought side of this one."""
     if balls.patience[0] < 0:
         freeze(balls)
     if not balls.measured[ball // GROUP]:
@@ -165,9 +162,9 @@ def candidate_pairs(
                 at = word * WORD + lane
                 drifts = load(balls.drift, at) + own_drift
                 bits |= not_above(load_coarse(margins, at), drifts) << lane
-            count = append_members(out, count, word, bits & wanted)
+            count = append_members(balls.candidates, count, word, bits & wanted)
     for at in range(0, balls.centres.shape[1], DOUBLES):
         prefetch(balls.centres[upcoming], at)
         prefetch(balls.anchors[upcoming], at)
     balls.patience[0] -= count
-    return count
+    return balls.candidates[:count]

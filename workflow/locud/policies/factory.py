@@ -7,7 +7,7 @@ from typing import Any
 from locud.errors import LocudError, real_number, unknown, whole_number
 from locud.kernels.vectors import as_vectors
 from locud.policies.base import Policy
-from locud.policies.protocols import PROTOCOLS, outside_the_paper, resolve
+from locud.policies.protocols import PROTOCOLS, require_names, resolve
 from locud.policies.registry import POLICIES
 
 
@@ -45,7 +45,12 @@ def make_policy(
             raise LocudError(f"{name} takes no constants, but was given {', '.join(constants)}.")
         return cls(items, users, seed=seed) if cls.seeded else cls(items, users)
     if cls.own_constants:
-        return cls(items, users, cls.own_constants(**outside_the_paper(name, protocol, constants)))
+        if protocol not in (None, "tuned"):
+            raise LocudError(
+                f"The {protocol} protocol has no constants for {name}. Use tuned, or none."
+            )
+        require_names(name, protocol, constants)
+        return cls(items, users, cls.own_constants(**constants))
     truth = []
     if entry.given_truth:
         if "clusters" not in constants:

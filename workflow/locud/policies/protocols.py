@@ -56,16 +56,6 @@ def resolve(
     return Constants(**{**used, **given}, rounds=rounds)
 
 
-def outside_the_paper(name: str, protocol: str | None, given: dict[str, Any]) -> dict[str, Any]:
-    """The given constants, for a policy of which the paper and its code say nothing."""
-    if protocol not in (None, "tuned"):
-        raise LocudError(
-            f"The {protocol} protocol has no constants for {name}. Use tuned, or none."
-        )
-    require_names(name, protocol, given)
-    return given
-
-
 def require_names(name: str, protocol: str | None, given: dict[str, Any]) -> None:
     entry = POLICIES[name]
     for constant in given.keys() - set(entry.constants):

@@ -56,17 +56,15 @@ def invert(matrix: np.ndarray, mask: np.ndarray) -> float:
         for step in range(first, first + BLOCK):
             log_determinant += math.log(pivot_within(matrix, first, step))
             mask[step] = 0.0
-        one, two, three, four = (
-            matrix[first], matrix[first + 1], matrix[first + 2], matrix[first + 3]
-        )  # fmt: skip
+        block = matrix[first], matrix[first + 1], matrix[first + 2], matrix[first + 3]
         for row in range(len(matrix)):
             if not first <= row < first + BLOCK:
                 line = matrix[row]
                 a, b = splat(line[first]), splat(line[first + 1])
                 c, d = splat(line[first + 2]), splat(line[first + 3])
                 for at in range(0, len(line), DOUBLES):
-                    upper = a * load(one, at) + b * load(two, at)
-                    lower = c * load(three, at) + d * load(four, at)
+                    upper = a * load(block[0], at) + b * load(block[1], at)
+                    lower = c * load(block[2], at) + d * load(block[3], at)
                     store(line, at, load(line, at) * load(mask, at) - (upper + lower))
         for step in range(first, first + BLOCK):
             mask[step] = 1.0

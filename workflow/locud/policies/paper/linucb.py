@@ -10,13 +10,7 @@ import numpy as np
 from locud.errors import LocudError
 from locud.kernels.cache import kernel
 from locud.kernels.choice import Bonus
-from locud.kernels.ridge import (
-    Pools,
-    rank_one_update,
-    robust_weight,
-    start_prefetch,
-    variance_of,
-)
+from locud.kernels.ridge import Pools, rank_one_update, robust_weight, start_prefetch, variance_of
 from locud.policies.compiled import Batch, RidgePolicy, look_ahead, serve
 from locud.policies.constants import Constants
 

@@ -41,15 +41,14 @@ from locud.policies.constants import Constants
 FEW_NEIGHBOURS = 16  # Comparing with this many is quicker than filtering them.
 
 
-class Rules(NamedTuple):
+class State(NamedTuple):
     alpha: float
     lagged: bool  # A user's sample takes the weight computed after its previous one.
     released: bool  # The component takes the new weight at once, as in the authors' code.
     alpha1: float
     offset: float
-
-
-class State(NamedTuple):
+    graph: Graph
+    balls: PairFilter  # Per user: its theta, and its half of the deletion threshold.
     pool_of: np.ndarray
     sums: np.ndarray  # Per pool and item: the sums of w and of w r. A user's stop once it is alone.
     plain_sums: np.ndarray  # Per user and item: the count and the sum of r, if weights are on.
@@ -57,7 +56,6 @@ class State(NamedTuple):
     next_weight: np.ndarray
     served: np.ndarray  # The users seen so far, as a bit set.
     next_pool: np.ndarray
-    candidates: np.ndarray  # scratch
 
 
 class Club(RidgePolicy):
@@ -67,15 +65,14 @@ class Club(RidgePolicy):
         graph_bytes = users // 8 + pair_filter_bytes(users, dim)
         self._make_pools(2 * users, ready=users + 1, bytes_per_user=48 * count + graph_bytes)
         self.pool_of = np.full(users, users)
-        self.graph, self.balls = complete_graph(users), make_pair_filter(users, dim, side=1.0)
-        self.rules = Rules(
+        self.state = State(
             alpha=constants.weight_limit,
             lagged=constants.timing != "current",
             released=constants.timing == "released",
             alpha1=float(constants.alpha1),
             offset=float(constants.offset),
-        )
-        self.state = State(
+            graph=complete_graph(users),
+            balls=make_pair_filter(users, dim, side=1.0),
             pool_of=self.pool_of,
             sums=np.zeros((2 * users, count, 2)),
             plain_sums=np.zeros((users, count, 2)),
@@ -83,45 +80,36 @@ class Club(RidgePolicy):
             next_weight=np.ones(users),
             served=bitset(users),
             next_pool=np.array([users + 1]),
-            candidates=np.zeros(users, np.int64),
         )
 
     def _loop(self) -> tuple[Any, ...]:
-        return play, self.pools, self.state, self.graph, self.balls, self.bonus, self.rules
+        return play, self.pools, self.state, self.bonus
 
 
 @kernel
-def play(
-    pools: Pools,
-    state: State,
-    graph: Graph,
-    balls: PairFilter,
-    bonus: Bonus,
-    rules: Rules,
-    batch: Batch,
-) -> None:
+def play(pools: Pools, state: State, bonus: Bonus, batch: Batch) -> None:
     for turn, now in enumerate(batch.order):
         user, upcoming = batch.users[now], look_ahead(pools, state.pool_of, batch, turn)
         start_prefetch(pools, upcoming)
         item, reward = serve(pools, state.pool_of[user], bonus, batch, now)
         if batch.learn:
-            learn(pools, state, rules, user, item, reward)
-            prune(pools, state, graph, balls, rules, user, upcoming)
+            learn(pools, state, user, item, reward)
+            prune(pools, state, user, upcoming)
 
 
 @inlined
-def learn(pools: Pools, state: State, rules: Rules, user: int, item: int, reward: float) -> None:
-    pool, weighted = state.pool_of[user], rules.alpha < np.inf
+def learn(pools: Pools, state: State, user: int, item: int, reward: float) -> None:
+    pool, weighted = state.pool_of[user], state.alpha < np.inf
     if pool != user:
         prefetch(state.sums[user, item], 0)
     if weighted:
         prefetch(state.plain_sums[user, item], 0)
     variance = variance_of(pools, user, item)
-    weight = state.next_weight[user] if rules.lagged else robust_weight(rules.alpha, variance)
+    weight = state.next_weight[user] if state.lagged else robust_weight(state.alpha, variance)
     rank_one_update(pools, user, item, variance, weight, weight * reward)
-    state.next_weight[user] = robust_weight(rules.alpha, variance / (1 + weight * variance))
+    state.next_weight[user] = robust_weight(state.alpha, variance / (1 + weight * variance))
     if pool != user:
-        pooled_weight = state.next_weight[user] if rules.released else weight
+        pooled_weight = state.next_weight[user] if state.released else weight
         add_sample(pools, pool, item, pooled_weight, reward)
         record(state.sums[pool, item], weight, reward)
         record(state.sums[user, item], weight, reward)
@@ -132,52 +120,35 @@ def learn(pools: Pools, state: State, rules: Rules, user: int, item: int, reward
 
 
 @inlined
-def should_cut(balls: PairFilter, user: int, other: int) -> bool:
-    """|theta_i - theta_l| >= alpha1 (f(n_i) + f(n_l) + offset); each radius has half the offset."""
-    apart = distance(balls.centres[user], balls.centres[other])
-    return apart >= balls.radii[user] + balls.radii[other]
-
-
-@inlined
-def prune(
-    pools: Pools,
-    state: State,
-    graph: Graph,
-    balls: PairFilter,
-    rules: Rules,
-    user: int,
-    upcoming: int,
-) -> None:
-    """Delete the user's edges to those who now differ, and split what falls apart."""
+def prune(pools: Pools, state: State, user: int, upcoming: int) -> None:
+    """Delete edges with |theta_i - theta_l| >= alpha1 (f(n_i) + f(n_l) + offset), and split."""
+    graph, balls = state.graph, state.balls
     if graph.degree[user] == 0:
         return
     prefetch_more(pools)
-    radius = rules.alpha1 * (confidence(pools.samples[user]) + rules.offset / 2)
+    radius = state.alpha1 * (confidence(pools.samples[user]) + state.offset / 2)
     move_ball(balls, user, pools.theta[user], radius)
     if graph.degree[user] <= FEW_NEIGHBOURS:
-        count = neighbours(graph, user, state.served, state.candidates)
+        others = neighbours(graph, user, state.served, balls.candidates)
     else:
-        count = candidate_pairs(
-            balls, user, graph.edges[user], state.served, state.candidates, upcoming
-        )
-    for index in range(count):
-        other = state.candidates[index]
-        if should_cut(balls, user, other):
+        others = candidate_pairs(balls, user, graph.edges[user], state.served, upcoming)
+    for other in others:
+        if distance(balls.centres[user], balls.centres[other]) >= radius + balls.radii[other]:
             cut(graph, user, other)
             size = split_size(graph, user, other)
             if size:
-                split(pools, state, rules, graph.queue[:size])
+                split(pools, state, graph.queue[:size])
 
 
 @inner
-def split(pools: Pools, state: State, rules: Rules, leavers: np.ndarray) -> None:
+def split(pools: Pools, state: State, leavers: np.ndarray) -> None:
     """Give the leavers a pool of their own, summed from its users, and take it out of the old one.
 
     Shortcut, users alone: a component of one is that user's own pool, and needs no second update.
     That does not hold with the released weights, where the two differ.
     """
     old = state.pool_of[leavers[0]]
-    alone = len(leavers) == 1 and not rules.released
+    alone = len(leavers) == 1 and not state.released
     new = leavers[0] if alone else state.next_pool[0]
     samples = 0
     for user in leavers:
@@ -187,4 +158,4 @@ def split(pools: Pools, state: State, rules: Rules, leavers: np.ndarray) -> None
         state.next_pool[0] += 1
         sum_again(pools, state.sums, new, state.pool_of)
         refit(pools, new, state.sums[new], samples)
-    take_out(pools, state.sums, old, new, state.pool_of, not rules.released)
+    take_out(pools, state.sums, old, new, state.pool_of, not state.released)

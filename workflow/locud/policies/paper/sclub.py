@@ -12,6 +12,7 @@ import numpy as np
 from locud.kernels.bitsets import add, bitset, has, remove
 from locud.kernels.cache import inlined, inner, kernel
 from locud.kernels.choice import Bonus
+from locud.kernels.packed_symmetric import set_scaled
 from locud.kernels.pair_filter import (
     PairFilter,
     candidate_pairs,
@@ -51,7 +52,7 @@ class State(NamedTuple):
     mergeable: np.ndarray  # The checked clusters, as a bit set.
     pivot: np.ndarray
     pivot_confidence: np.ndarray  # f(n_pivot)
-    candidates: np.ndarray  # scratch
+    balls: PairFilter
 
 
 class Sclub(RidgePolicy):
@@ -61,7 +62,6 @@ class Sclub(RidgePolicy):
         per_user = 32 * count + 8 * padded(dim) + pair_filter_bytes(users, dim)
         self._make_pools(2 * users, ready=users + 1, bytes_per_user=per_user)
         self.pool_of = np.full(users, users)
-        self.balls = make_pair_filter(users, dim, side=-1.0)
         self.state = State(
             alpha1=float(constants.alpha1),
             merges=constants.merges and constants.alpha1 > 0,
@@ -75,7 +75,7 @@ class Sclub(RidgePolicy):
             mergeable=bitset(users),
             pivot=aligned_zeros((users, padded(dim))),
             pivot_confidence=np.zeros(users),
-            candidates=np.zeros(users, np.int64),
+            balls=make_pair_filter(users, dim, side=-1.0),
         )
 
     @property
@@ -84,11 +84,11 @@ class Sclub(RidgePolicy):
         return not self.state.merges and self.state.size.max() == 1
 
     def _loop(self) -> tuple[Any, ...]:
-        return play, self.pools, self.state, self.balls, self.bonus
+        return play, self.pools, self.state, self.bonus
 
 
 @kernel
-def play(pools: Pools, state: State, balls: PairFilter, bonus: Bonus, batch: Batch) -> None:
+def play(pools: Pools, state: State, bonus: Bonus, batch: Batch) -> None:
     for turn, now in enumerate(batch.order):
         user, upcoming = batch.users[now], look_ahead(pools, state.pool_of, batch, turn)
         start_prefetch(pools, upcoming)
@@ -103,10 +103,10 @@ def play(pools: Pools, state: State, balls: PairFilter, bonus: Bonus, batch: Bat
         # Rates are counts over t, so their limit sqrt(2) f(t) is scaled by t instead.
         count_limit = math.sqrt(2) * confidence(finished + 1) * (finished + 1)
         if should_leave(pools, state, user, count_limit):
-            leave(pools, state, balls, user)
+            leave(pools, state, user)
         while state.merges and has(state.mergeable, state.cluster_of[user]):
             cluster, next_cluster = state.cluster_of[user], state.cluster_of[upcoming]
-            partner = nearest_partner(pools, state, balls, cluster, count_limit / 2, next_cluster)
+            partner = nearest_partner(pools, state, cluster, count_limit / 2, next_cluster)
             if partner < 0:
                 break
             merge(pools, state, cluster, partner)
@@ -125,8 +125,7 @@ def start_phase(pools: Pools, state: State) -> None:
 @inner
 def set_pivot(pools: Pools, state: State, cluster: int) -> None:
     pool = state.pool[cluster]
-    for axis in range(state.pivot.shape[1]):
-        state.pivot[cluster, axis] = pools.theta[pool, axis]
+    set_scaled(state.pivot[cluster], pools.theta[pool], 1.0)
     state.pivot_confidence[cluster] = confidence(pools.samples[pool])
 
 
@@ -165,14 +164,16 @@ def should_leave(pools: Pools, state: State, user: int, count_limit: float) -> b
 
 
 @inlined
-def update_ball(pools: Pools, state: State, balls: PairFilter, cluster: int) -> None:
+def update_ball(pools: Pools, state: State, cluster: int) -> None:
     """Tell the filter the cluster's theta and its radius, alpha1 / 2 * f(n)."""
     pool = state.pool[cluster]
-    move_ball(balls, cluster, pools.theta[pool], state.alpha1 / 2 * confidence(pools.samples[pool]))
+    move_ball(
+        state.balls, cluster, pools.theta[pool], state.alpha1 / 2 * confidence(pools.samples[pool])
+    )
 
 
 @inner
-def leave(pools: Pools, state: State, balls: PairFilter, user: int) -> None:
+def leave(pools: Pools, state: State, user: int) -> None:
     old, pool, new = state.cluster_of[user], state.pool_of[user], 0
     while state.size[new]:
         new += 1
@@ -182,22 +183,18 @@ def leave(pools: Pools, state: State, balls: PairFilter, user: int) -> None:
     set_pivot(pools, state, new)
     state.size[old] -= 1
     take_out(pools, state.sums, pool, user, state.pool_of, True)
-    update_ball(pools, state, balls, old)
+    update_ball(pools, state, old)
 
 
 @inlined
 def nearest_partner(
-    pools: Pools, state: State, balls: PairFilter, cluster: int, count_limit: float, upcoming: int
+    pools: Pools, state: State, cluster: int, count_limit: float, upcoming: int
 ) -> int:
     """The nearest checked cluster within alpha1 / 2 (f(n_1) + f(n_2)) at a like rate, or -1."""
-    update_ball(pools, state, balls, cluster)
+    update_ball(pools, state, cluster)
     prefetch_more(pools)
-    partner, nearest = -1, np.inf
-    count = candidate_pairs(
-        balls, cluster, state.mergeable, state.mergeable, state.candidates, upcoming
-    )
-    for index in range(count):
-        other = state.candidates[index]
+    balls, partner, nearest = state.balls, -1, np.inf
+    for other in candidate_pairs(balls, cluster, state.mergeable, state.mergeable, upcoming):
         apart = distance(balls.centres[cluster], balls.centres[other])
         if other != cluster and apart < min(nearest, balls.radii[cluster] + balls.radii[other]):
             difference = mean_count(pools, state, cluster) - mean_count(pools, state, other)
