@@ -13,7 +13,7 @@ BALLS, DIM, MOVES = 150, 8, 3000
 @jit
 def move_and_look(balls, ball, centre, radius, everyone):
     move_ball(balls, ball, centre, radius)
-    return candidate_pairs(balls, ball, everyone, everyone, ball).size
+    return candidate_pairs(balls, ball, everyone, everyone, ball)
 
 
 @pytest.mark.parametrize("scale", [1e-25, 1e-5, 1, 1e4, 1e25])

@@ -1,32 +1,18 @@
-"""OCCUD (Algorithm 2) and GCUD in plain NumPy. Both read a `plain.policies.Graph`."""
+"""OCCUD, after examples/robust_club.py, and GCUD in plain NumPy. Both read a plain `Graph`."""
 
 import numpy as np
 
 from plain.policies import f
-from plain.protocols import radius
-
-
-def occud_threshold(policy, user):
-    constants, members = policy.constants, policy.pool(user)
-    if constants.protocol in ("released", "recovered"):
-        visits = constants.rounds / len(policy.n)
-        return 8 * (f(visits) + f(members.sum() * visits))
-    ridge, delta, alpha_c = constants.ridge, 1 / constants.rounds, constants.offset
-    own_radius = radius(policy.dim, policy.n[user], ridge, delta)
-    cluster_radius = radius(policy.dim, policy.n[members].sum(), ridge, delta) + alpha_c
-    own_least = np.linalg.eigvalsh(policy.unweighted_M[user]).min() + ridge
-    cluster_least = np.linalg.eigvalsh(policy.sums(members)[0]).min()
-    return own_radius / np.sqrt(own_least) + cluster_radius / np.sqrt(cluster_least)
 
 
 def occud(policy):
     """Each user's gap and threshold. The score is their ratio, and above 1 it is a flag."""
-    gaps, thresholds = [], []
-    for user in range(len(policy.n)):
-        own = np.linalg.solve(policy.prior + policy.unweighted_M[user], policy.unweighted_b[user])
-        gaps.append(np.linalg.norm(own - policy.theta(policy.pool(user))))
-        thresholds.append(policy.constants.occud_factor * occud_threshold(policy, user))
-    return np.array(gaps), np.array(thresholds)
+    constants, users = policy.constants, range(len(policy.n))
+    gaps, thresholds = np.transpose([policy.occud.inequality(user) for user in users])
+    if constants.protocol in ("released", "recovered"):
+        visits, sizes = constants.rounds / len(users), np.bincount(policy.clusters)[policy.clusters]
+        thresholds = 8 * (f(visits) + f(sizes * visits))
+    return gaps, constants.occud_factor * thresholds
 
 
 def gcud(policy, share):

@@ -9,13 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from plain.examples import robust_club
 from plain.protocols import constants, growing_beta
 
 TIE = 1e-12
-
-
-def f(n):
-    return np.sqrt((1 + np.log(1 + n)) / (1 + n))
+f = robust_club.f
 
 
 class Pooled:
@@ -91,7 +89,8 @@ class Graph(Pooled):
         super().__init__(items, np.zeros(users, int), constants)
         self.edges = ~np.eye(users, dtype=bool)
         self.thetas = np.zeros_like(self.b)
-        self.unweighted_M, self.unweighted_b = np.zeros_like(self.M), np.zeros_like(self.b)
+        self.T, self.ridge, self.offset = self.n, constants.ridge, constants.offset  # For OCCUD
+        self.occud = robust_club.Occud(items, users, self, delta=1 / constants.rounds)
         self.running = {0: self.sums(self.pool(0))}
 
     def weighing_matrix(self, user):
@@ -105,8 +104,7 @@ class Graph(Pooled):
     def update(self, user, item, reward):
         super().update(user, item, reward)
         x = self.items[item]
-        self.unweighted_M[user] += np.outer(x, x)
-        self.unweighted_b[user] += reward * x
+        self.occud.update([user], [item], [reward])
         if self.constants.timing == "released":
             (M, b), w = self.pool_sums(user), self.next_weight[user]
             self.running[self.clusters[user]] = M + w * np.outer(x, x), b + w * reward * x

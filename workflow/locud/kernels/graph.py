@@ -31,11 +31,11 @@ def cut(graph: Graph, user: int, other: int) -> None:
 
 
 @inlined
-def neighbours(graph: Graph, user: int, among: np.ndarray, out: np.ndarray) -> np.ndarray:
+def neighbours(graph: Graph, user: int, among: np.ndarray, out: np.ndarray) -> int:
     count = 0
     for word in range(len(among)):
         count = append_members(out, count, word, graph.edges[user, word] & among[word])
-    return out[:count]
+    return count
 
 
 @inner

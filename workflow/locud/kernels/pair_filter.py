@@ -51,7 +51,7 @@ class PairFilter(NamedTuple):
     margins: np.ndarray
     measured: np.ndarray  # Whether a group's margins belong to the present anchors.
     patience: np.ndarray  # How many more candidates may come before the next freeze.
-    candidates: np.ndarray  # The last search's
+    candidates: np.ndarray  # scratch
     side: float  # +1 looks for pairs that are apart, -1 for pairs that overlap.
 
 
@@ -144,8 +144,8 @@ def plus_square(squares: np.ndarray, lanes: np.ndarray) -> np.ndarray:
 @inlined
 def candidate_pairs(
     balls: PairFilter, ball: int, among: np.ndarray, also_among: np.ndarray, upcoming: int
-) -> np.ndarray:
-    """The balls, in both sets, that may be on the sought side of this one."""
+) -> int:
+    """List in `candidates` the balls, in both sets, that may be on the sought side. Count them."""
     if balls.patience[0] < 0:
         freeze(balls)
     if not balls.measured[ball // GROUP]:
@@ -167,4 +167,4 @@ def candidate_pairs(
         prefetch(balls.centres[upcoming], at)
         prefetch(balls.anchors[upcoming], at)
     balls.patience[0] -= count
-    return balls.candidates[:count]
+    return count

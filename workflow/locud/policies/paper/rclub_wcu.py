@@ -129,10 +129,10 @@ def prune(pools: Pools, state: State, user: int, upcoming: int) -> None:
     radius = state.alpha1 * (confidence(pools.samples[user]) + state.offset / 2)
     move_ball(balls, user, pools.theta[user], radius)
     if graph.degree[user] <= FEW_NEIGHBOURS:
-        others = neighbours(graph, user, state.served, balls.candidates)
+        count = neighbours(graph, user, state.served, balls.candidates)
     else:
-        others = candidate_pairs(balls, user, graph.edges[user], state.served, upcoming)
-    for other in others:
+        count = candidate_pairs(balls, user, graph.edges[user], state.served, upcoming)
+    for other in balls.candidates[:count]:
         if distance(balls.centres[user], balls.centres[other]) >= radius + balls.radii[other]:
             cut(graph, user, other)
             size = split_size(graph, user, other)

@@ -167,9 +167,8 @@ def should_leave(pools: Pools, state: State, user: int, count_limit: float) -> b
 def update_ball(pools: Pools, state: State, cluster: int) -> None:
     """Tell the filter the cluster's theta and its radius, alpha1 / 2 * f(n)."""
     pool = state.pool[cluster]
-    move_ball(
-        state.balls, cluster, pools.theta[pool], state.alpha1 / 2 * confidence(pools.samples[pool])
-    )
+    radius = state.alpha1 / 2 * confidence(pools.samples[pool])
+    move_ball(state.balls, cluster, pools.theta[pool], radius)
 
 
 @inner
@@ -194,7 +193,8 @@ def nearest_partner(
     update_ball(pools, state, cluster)
     prefetch_more(pools)
     balls, partner, nearest = state.balls, -1, np.inf
-    for other in candidate_pairs(balls, cluster, state.mergeable, state.mergeable, upcoming):
+    count = candidate_pairs(balls, cluster, state.mergeable, state.mergeable, upcoming)
+    for other in balls.candidates[:count]:
         apart = distance(balls.centres[cluster], balls.centres[other])
         if other != cluster and apart < min(nearest, balls.radii[cluster] + balls.radii[other]):
             difference = mean_count(pools, state, cluster) - mean_count(pools, state, other)
