@@ -13,6 +13,7 @@ from locud.config.checks import check_config
 from locud.config.text import read_file
 from locud.engine.config import read_config
 from locud.jobs.playing import play_spec
+from locud.paths import DEFAULT_CONFIG
 from locud.plugins.digests import described
 from locud.storage.digests import digest_of
 
@@ -140,3 +141,58 @@ def test_a_file_that_could_be_misread_is_refused(text, message):
     with pytest.raises(locud.LocudError, match=re.escape(message)) as refusal:
         read_file(Path("a.yaml"))
     assert "SECRET" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("name", ["2025_1_11", "007", "1e3", "0x1F", "2025-01-11", "no", "True"])
+@pytest.mark.parametrize("on_the_command_line", [False, True])
+def test_a_name_stays_as_it_was_typed(name, on_the_command_line):
+    settings = {
+        "study": name,
+        "policies": f"[{name}]",
+        "own_policies": f"{{{name}: {{file: mine.py, class: Mine}}}}",
+        "own_attacks": f"{{{name}: {{file: mine.py, class: Mine}}}}",
+        "experiments": f"{{{name}: {{sweep: {{attack: [{name}]}}}}}}",
+        "display_names": f"{{{name}: {name}}}",
+    }
+    joined = [f"{key}{'=' if on_the_command_line else ': '}{settings[key]}" for key in settings]
+    read = config("{}", *joined) if on_the_command_line else config("\n".join(joined))
+    assert (read["study"], read["policies"], read["display_names"]) == (name, [name], {name: name})
+    assert read["experiments"][name]["sweep"] == {"attack": [name]}
+
+
+@pytest.mark.parametrize("form", ["{}", "'{}'", "{}e0"])
+def test_a_whole_number_stays_exact(form):
+    seed = 2**62 + 1
+    text = f"[{form.format(seed)}]"
+    assert config(f"seeds: {text}")["seeds"] == config("{}", f"seeds={text}")["seeds"] == [seed]
+
+
+def aliases(line):
+    tenfold = [line.format(at=at, ten=", ".join([f"*a{at - 1}"] * 10)) for at in range(1, 12)]
+    return "\n".join(["a0: &a0 {a: 1}", *tenfold])
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        (aliases("a{at}: &a{at} [{ten}]"), "100,000 values"),
+        (aliases("a{at}: &a{at} {{<<: [{ten}]}}"), "100,000 values"),
+        ("constants: &c {tuned: *c}", "40 levels"),
+        ("seeds: " + "[" * 5000 + "]" * 5000, "40 levels"),
+        ('{"seeds": ' + "[" * 5000 + "]" * 5000 + "}", "40 levels"),
+        ('{"seeds": ' + "[" * 200 + "]" * 200 + "}", "40 levels"),
+        ("#" * 500_001, "500,000 bytes"),
+        (
+            "experiments: {x: {part_of: nothing, sweep: {slate: &ten [1, 2, 3, 4, 5, 6, 7, 8, 9, "
+            "10], beta: *ten, alpha: *ten, alpha1: *ten, offset: *ten, budget: *ten}}}",
+            "1,000,000 cases, and the limit is 10,000",
+        ),
+        (f"seeds: {list(range(5000))}", "runs, and the limit is 500,000"),
+    ],
+    ids=range(9),
+)
+def test_a_config_beyond_a_limit_is_refused_in_one_line(text, limit):
+    Path("mine.yaml").write_text(text)
+    with pytest.raises(locud.LocudError, match=limit) as refusal:
+        check_config(read_file(DEFAULT_CONFIG) | read_file(Path("mine.yaml")))
+    assert "\n" not in str(refusal.value)

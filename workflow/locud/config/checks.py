@@ -113,7 +113,7 @@ def checked_constants(config: Config, policy: str, protocol: str, constants: Set
             if protocol not in ("tuned", NO_PROTOCOL):
                 raise LocudError(f"A plug-in's constants go under tuned or {NO_PROTOCOL}.")
             for name in (name for name in constants if not has_option(plugin, name)):
-                raise unknown("option", name, keywords_of(plugin["file"], plugin["class"]).options)
+                raise unknown("option", name, keywords_of(plugin).options)
         elif policy not in POLICIES:
             raise unknown("policy", policy, POLICIES | config["own_policies"])
         else:

@@ -27,7 +27,7 @@ def has_option(plugin: Config, option: str, is_meant: bool = True) -> bool:
     """`**keywords` takes any that `is_meant` for it. Its code is only asked if need be."""
     if option in plugin.get("options", {}) or option in plugin.get("search", {}):
         return True
-    keywords = keywords_of(plugin["file"], plugin["class"])
+    keywords = keywords_of(plugin)
     return option in keywords.options or (keywords.takes_any and is_meant)
 
 

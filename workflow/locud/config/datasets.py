@@ -52,11 +52,17 @@ def check_dataset(name: str, config: Config) -> None:
         check_fit(data, config["world"], given)
 
 
-@cache
 def facts_of_vectors(path: str) -> Settings:
+    if not (file := Path(path).expanduser().absolute()).is_file():
+        raise LocudError(f"There is no file {path}.")
+    return facts_in(file, file.stat().st_mtime_ns)
+
+
+@cache
+def facts_in(file: Path, changed_at: int) -> Settings:
     from locud.data.vectors import vector_sizes  # Other configs need not wait for NumPy.
 
-    found = vector_sizes(Path(path).expanduser())
+    found = vector_sizes(file)
     labels = None if found.corrupted is None else "corrupted"
     return {"users": found.users, "items": found.items, "dim": found.dim, "labels": labels}
 

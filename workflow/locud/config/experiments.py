@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import product
 
-from locud.config.constants import constants_of, options_in
+from locud.config.constants import BUILT_IN_CONSTANTS, OF_THE_STUDY, constants_of, options_in
 from locud.config.datasets import check_fit
 from locud.config.schema import conform, of_lists, settings_rule
 from locud.config.settings import (
@@ -21,6 +21,7 @@ from locud.config.settings import (
 )
 from locud.config.spaces import check_ranges
 from locud.errors import LocudError, under, unknown
+from locud.plugins.keywords import keywords_of
 from locud.policies.protocols import PROTOCOLS
 from locud.world.world import ATTACKS, PLUGIN_ATTACK, World
 
@@ -48,16 +49,12 @@ def check_experiment(name: str, config: Config, known: dict[str, list[str]]) -> 
     with under(key):
         listed = complete(name, experiment, config, known)
         groups, variants = dict(groups_in(experiment)), experiment.get("variants", {}).values()
-        playing = [variant["policy"] for variant in variants] or listed["policies"]
-        searched = [*experiment.get("tune_for", ()), *experiment.get("refine_for", ())]
-        settings = {*searched, *(setting for group in groups.values() for setting in group)}
-        options = plugins_options(
-            config, playing, settings | ({"offset"} if "floor" in settings else set())
-        )
+        playing = {variant["policy"] for variant in variants} or set(listed["policies"])
+        searched = {*experiment.get("tune_for", ()), *experiment.get("refine_for", ())}
+        options = plugins_options(config, playing, searched.union(*groups.values()))
     # A name that a built-in policy of the experiment has too must suit that policy.
-    rule = settings_rule(
-        options - built_in_constants(config, {*playing} & {*experiment["policies"]}, PROTOCOLS)
-    )
+    shared = built_in_constants(config, playing.intersection(experiment["policies"]), PROTOCOLS)
+    rule = settings_rule(options - shared)
     for place, group in groups.items():
         typed = conform(group, of_lists(rule) if place in SWEEPS else rule, key, place)
         group.clear()
@@ -65,7 +62,7 @@ def check_experiment(name: str, config: Config, known: dict[str, list[str]]) -> 
     usable = {*OF_WORLD_OR_DATA, *options, *["pick"] * ("tuned" in listed["protocols"])}
     usable |= built_in_constants(config, listed["policies"], listed["protocols"])
     with under(key):
-        for setting in set(searched) - usable:
+        for setting in searched - usable:
             raise unknown("setting in tune_for or refine_for", setting, sorted(usable))
         check_cases(experiment, config, usable)
 
@@ -105,14 +102,20 @@ def groups_in(experiment: Config) -> Iterator[tuple[str, Settings]]:
         yield f"variants.{name}.set", variant.get("set", {})
 
 
-def plugins_options(config: Config, policies: list[str], settings: set[str]) -> set[str]:
-    return {
-        setting
+def plugins_options(config: Config, policies: set[str], settings: set[str]) -> set[str]:
+    """The settings that are options of the plug-ins. After a misspelling, all, for the hint."""
+    plugins = [
+        (kind, name)
         for kind in PLUGINS
         for name in config[kind]
         if kind != "own_policies" or name in policies
-        for setting in options_in(config, kind, name, settings)
-    }
+    ]
+    meant = settings | {"offset"} if "floor" in settings else settings
+    options = {option for plugin in plugins for option in options_in(config, *plugin, meant)}
+    if settings - options - {*OF_THE_STUDY, *BUILT_IN_CONSTANTS}:
+        for kind, name in plugins:
+            options.update(options_in(config, kind, name, keywords_of(config[kind][name]).options))
+    return options
 
 
 def built_in_constants(

@@ -9,9 +9,10 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from locud.errors import LocudError, exit_on_bad_input
 from locud.paths import PACKAGE
@@ -24,8 +25,13 @@ class Keywords(NamedTuple):
     takes_any: bool
 
 
+def keywords_of(plugin: Mapping[str, Any]) -> Keywords:
+    file = Path(plugin["file"]).absolute()
+    return ask(file, plugin["class"], file.stat().st_mtime_ns)
+
+
 @cache
-def keywords_of(file: str, name: str) -> Keywords:
+def ask(file: Path, name: str, changed_at: int) -> Keywords:
     folders = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.getenv("PYTHONPATH")]))
     asked = subprocess.run(
         [sys.executable, "-Pm", __name__, file, name],

@@ -1,5 +1,6 @@
 """What a log says of time: how far a long run has come, and where the CPU time went."""
 
+import os
 import sys
 import time
 from collections import defaultdict
@@ -26,9 +27,9 @@ class Progress:
 
 @contextmanager
 def clocked(task: str) -> Iterator[None]:
-    start = time.process_time()
+    start = sum(os.times()[:4])  # With that of child processes, such as a plug-in's trials
     yield
-    CPU_SECONDS[task] += time.process_time() - start
+    CPU_SECONDS[task] += sum(os.times()[:4]) - start
 
 
 @contextmanager
