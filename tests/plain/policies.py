@@ -90,7 +90,7 @@ class Graph(Pooled):
         self.edges = ~np.eye(users, dtype=bool)
         self.thetas = np.zeros_like(self.b)
         self.T, self.ridge, self.offset = self.n, constants.ridge, constants.offset  # For OCCUD
-        self.occud = robust_club.Occud(items, users, self, delta=1 / constants.rounds)
+        self.occud = robust_club.Occud(items, users, self, delta=1 / (constants.rounds or 1))
         self.running = {0: self.sums(self.pool(0))}
 
     def weighing_matrix(self, user):
