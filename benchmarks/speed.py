@@ -24,7 +24,7 @@ from threadpoolctl import threadpool_limits
 import locud
 from locud.errors import exit_on_bad_input
 from locud.policies.registry import POLICIES
-from locud.simulation.progress import CPU_SECONDS
+from locud.simulation.timing import CPU_SECONDS
 
 RELEASED = {"protocol": "released"}
 LIKE_TUNED = {"beta": 0.09, "bonus": "linear", "ridge": 0.6, "alpha": 0.72, "alpha1": 0.1}

@@ -166,7 +166,7 @@ def test_a_run_is_given_up_at_the_first_point_that_is_refused():
 
 
 def test_a_run_reports_its_progress_unless_it_is_a_trial(monkeypatch, capsys):
-    monkeypatch.setattr("locud.simulation.progress.SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setattr("locud.simulation.timing.SECONDS_BETWEEN_LINES", 0)
     play_spec(ORDER, INSTANCE, {}, 5000, give_up=lambda now, regret: False)
     assert capsys.readouterr().err == ""
     play_spec(ORDER, INSTANCE, {}, 5000)

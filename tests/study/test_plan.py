@@ -227,19 +227,46 @@ def test_an_experiment_with_its_own_tuning_has_its_own_constants():
     assert first["tuned"] != second["tuned"]
 
 
-def test_the_constants_that_a_release_stored_still_stand_in_for_its_searches(tmp_path):
-    folder = ROOT / "tests/storage/released/089ec1c"
+RELEASED = ROOT / "tests/storage/released"
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda search: search["constants"].pop("ridge", 0), "linucb-ind on synthetic lacks ridge"),
+        (lambda search: search["picks"]["best"]["constants"].pop("ridge", 0), "lacks ridge"),
+        (lambda search: search["picks"]["best"]["constants"].update(beta=None), "lacks beta"),
+        (lambda search: search.update(picks=None), "picks: None is not of type"),
+        (lambda search: search["picks"].pop("best"), "'best' is a required"),
+        (lambda search: search["identity"].pop("seeds"), "'seeds' is a required"),
+        (lambda search: search.update(method=[]), "method"),
+    ],
+)
+def test_damaged_constants_are_refused(tmp_path, damage, message):
+    stored = json.loads((RELEASED / "0f2da56/tuned.json").read_text())
+    for search in stored["searches"]:
+        damage(search)
+    (tmp_path / "tuned.json").write_text(json.dumps(stored))
+    config = checked((RELEASED / "0f2da56/study.yaml").read_text() + "policies: [linucb-ind]")
+    config["tuning"]["published"] = str(tmp_path / "tuned.json")
+    with pytest.raises(LocudError, match=f"is damaged.*{message}"):
+        Study(config, ["main"]).plan("synthetic")
+
+
+@pytest.mark.parametrize("release", ["089ec1c", "0f2da56"])
+def test_the_constants_that_a_release_stored_still_stand_in_for_its_searches(tmp_path, release):
+    folder, ratings = RELEASED / release, RELEASED / "089ec1c/invented.csv"
     config = checked((folder / "study.yaml").read_text())
     config["tuning"]["published"] = str(folder / "tuned.json")
     [name] = [name for name, data in config["data"].items() if data.get("path")]
-    config["data"][name]["path"] = str(folder / "invented.csv")
+    config["data"][name]["path"] = str(ratings)
     stored = json.loads((folder / "tuned.json").read_text())["searches"]
     searches = searches_in(Study(config, []).cells_of(["main"]))
     assert searches and all(
         any(one.items() <= search.published.items() for one in stored) for search in searches
     )
 
-    lines = (folder / "invented.csv").read_text().splitlines()
+    lines = ratings.read_text().splitlines()
     (tmp_path / "other.csv").write_text("\n".join(lines[:-1]))
     config["data"][name]["path"] = str(tmp_path / "other.csv")
     with pytest.raises(LocudError, match="for other ratings"):

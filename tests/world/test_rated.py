@@ -14,7 +14,7 @@ from locud.data.read.ratings import read_data_set
 from locud.jobs import replay, run
 from locud.jobs.spec import JobSpec
 from locud.study.study import Study
-from locud.world.rated import Rated
+from locud.world.kinds import Rated
 from locud.world.rounds import Rounds
 from locud.world.sizes import fitted, shrunk
 from locud.world.stream import stream

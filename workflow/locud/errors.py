@@ -66,6 +66,8 @@ def exit_on_bad_input() -> Iterator[None]:
         yield
     except LocudError as error:
         sys.exit(f"Error: {error}")
+    except MemoryError as error:
+        sys.exit(f"Error: It needs more memory than this process may use. {error}".strip())
 
 
 def call_with_paths(step: Callable[..., None]) -> None:

@@ -107,5 +107,5 @@ def check_range(span: Span, declared: Span) -> None:
                 raise unknown("choice", choice, declared["choices"])
     else:
         numbers = span.get("choices", [span.get("low")])
-        if not all(type(one) in (int, float) and one >= 0 for one in numbers):
+        if not all(type(number) in (int, float) and number >= 0 for number in numbers):
             raise LocudError("It takes numbers of at least 0.")

@@ -12,10 +12,10 @@ from locud.world.instance import Instance, k_means, random_users, synthetic
 from locud.world.kinds import AnyInstance
 
 
-def make(order: JobSpec[InstanceSettings], output: Path) -> None:
-    wanted, fingerprint = order.settings, None
-    if "features" in order.inputs:
-        features = load_features(Path(order.inputs["features"]))
+def make(spec: JobSpec[InstanceSettings], output: Path) -> None:
+    wanted, fingerprint = spec.settings, None
+    if "features" in spec.inputs:
+        features = load_features(Path(spec.inputs["features"]))
         corrupted, fingerprint = features.corrupted, features.facts.get("fingerprint")
         if corrupted is None:
             corrupted = random_users(len(features.users), wanted["corrupted"], wanted["seed"])
@@ -30,7 +30,7 @@ def make(order: JobSpec[InstanceSettings], output: Path) -> None:
     else:
         instance = synthetic(**wanted)
     header = {"facts": facts(instance) | {"fingerprint": fingerprint}}
-    order.save(output, "instance", header, **vars(instance))
+    spec.save(output, "instance", header, **vars(instance))
 
 
 def centres_of(users: np.ndarray, labels: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from locud.errors import LocudError
 from locud.jobs.instance import facts
 from locud.jobs.settings import ReplaySettings
 from locud.jobs.spec import JobSpec, main
-from locud.world.replay import Replay
+from locud.world.kinds import Replay
 
 
 def make(spec: JobSpec[ReplaySettings], output: Path) -> None:

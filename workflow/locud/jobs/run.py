@@ -16,14 +16,14 @@ from locud.storage.formats import load
 from locud.world.world import World
 
 
-def make(order: JobSpec[RunSettings], output: Path) -> None:
-    settings, started = order.settings, time.process_time()
-    instance, facts = load_instance(order.inputs["instance"])
-    tuned = tuned_constants(order)
+def make(spec: JobSpec[RunSettings], output: Path) -> None:
+    settings, started = spec.settings, time.process_time()
+    instance, facts = load_instance(spec.inputs["instance"])
+    tuned = tuned_constants(spec)
     run = play_spec(settings, instance, tuned, settings["seed"])
 
-    if own := settings.get("own"):
-        constants = own.get("options", {}) | tuned | settings.get("constants", {})
+    if plugin := settings.get("own"):
+        constants = plugin.get("options", {}) | tuned | settings.get("constants", {})
     else:
         constants = asdict(run.policy.constants) if hasattr(run.policy, "constants") else {}
     played = {
@@ -43,14 +43,14 @@ def make(order: JobSpec[RunSettings], output: Path) -> None:
     if run.final_clusters is not None:
         arrays["final_clusters"] = np.unique(run.final_clusters, return_inverse=True)[1]
     lied = liars(instance.corrupted, run.world)
-    order.save(output, "run", header, corrupted=instance.corrupted, lied=lied, **arrays)
+    spec.save(output, "run", header, corrupted=instance.corrupted, lied=lied, **arrays)
 
 
-def tuned_constants(order: JobSpec[RunSettings]) -> dict[str, Any]:
-    if "tuning" not in order.inputs:
-        return order.settings.get("tuned", {})
-    picks = load(order.inputs["tuning"], "tuning")[0]["picks"]
-    return picks[order.settings.get("pick", "best")]["constants"]
+def tuned_constants(spec: JobSpec[RunSettings]) -> dict[str, Any]:
+    if "tuning" not in spec.inputs:
+        return spec.settings.get("tuned", {})
+    picks = load(spec.inputs["tuning"], "tuning")[0]["picks"]
+    return picks[spec.settings.get("pick", "best")]["constants"]
 
 
 def liars(corrupted: np.ndarray, world: World) -> np.ndarray:
@@ -68,11 +68,13 @@ def detection_arrays(run: Run) -> dict[str, np.ndarray]:
         arrays[f"{name}.round"] = np.array(list(by_round))
         # A user's own scores may be tiny or huge, and rounding them would make ties.
         precision = np.float32 if name in READS else np.float64
-        arrays[f"{name}.scores"] = np.array([one.scores for one in found], precision)
+        arrays[f"{name}.scores"] = np.array([checkpoint.scores for checkpoint in found], precision)
         if found[0].flags is not None:
-            arrays[f"{name}.flags"] = np.array([one.flags for one in found])
+            arrays[f"{name}.flags"] = np.array([checkpoint.flags for checkpoint in found])
         for key in found[0].evidence:
-            arrays[f"{name}.{key}"] = np.array([one.evidence[key] for one in found], np.float32)
+            arrays[f"{name}.{key}"] = np.array(
+                [checkpoint.evidence[key] for checkpoint in found], np.float32
+            )
     return arrays
 
 

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from locud import __version__
 from locud.errors import WARNINGS, LocudError, exit_on_bad_input
 from locud.jobs.bundle import AS_WORKER, work
-from locud.simulation.progress import cpu_account
+from locud.simulation.timing import cpu_account
 from locud.storage.digests import source_digest
 from locud.storage.formats import save, warnings_in
 
@@ -34,7 +34,7 @@ Make = Callable[[JobSpec[Any], Path], None]
 
 
 def main(make: Make) -> None:
-    """A job's command line is `ORDER OUTPUT`, unless `jobs.bundle` has started it as a worker.
+    """A job's command line is `SPEC OUTPUT`, unless `jobs.bundle` has started it as a worker.
 
     See `study.job.Job.order` and `engine.bundles.Bundle.tasks`.
     """
@@ -44,12 +44,12 @@ def main(make: Make) -> None:
         fill(make, json.loads(sys.argv[1]), Path(sys.argv[2]))
 
 
-def fill(make: Make, order: dict[str, Any], output: Path) -> None:
+def fill(make: Make, told: dict[str, Any], output: Path) -> None:
     WARNINGS.clear()
     with exit_on_bad_input(), cpu_account():
-        if source_digest(*order["modules"]) != order["code"]:
+        if source_digest(*told["modules"]) != told["code"]:
             raise LocudError(
                 "The code changed after this job was planned, or this machine has other versions "
                 "of its packages. Start the workflow again."
             )
-        make(JobSpec(order["settings"], order["inputs"], order["digest"]), output)
+        make(JobSpec(told["settings"], told["inputs"], told["digest"]), output)

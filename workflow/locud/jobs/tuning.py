@@ -29,20 +29,20 @@ class Settings(SearchSettings):
     known: NotRequired[dict[str, Any]]  # `study.starts.Learnt`, and the user's `offers`
 
 
-def make(order: JobSpec[Settings], output: Path) -> None:
+def make(spec: JobSpec[Settings], output: Path) -> None:
     journal = output.with_name(f"{output.name}.journal")
     output.parent.mkdir(parents=True, exist_ok=True)
     header = Tuner(
-        order, journal, f"Tuning {order.settings['policy']} on {output.parent.name}"
+        spec, journal, f"Tuning {spec.settings['policy']} on {output.parent.name}"
     ).search()
-    origin = {key: order.settings[key] for key in ("identity", "method")}
-    order.save(output, "tuning", header | origin)
+    origin = {key: spec.settings[key] for key in ("identity", "method")}
+    spec.save(output, "tuning", header | origin)
     journal.unlink(missing_ok=True)
 
 
 class Tuner:
-    def __init__(self, order: JobSpec[Settings], journal: Path, label: str) -> None:
-        self.settings, self.inputs, self.label = order.settings, order.inputs, label
+    def __init__(self, spec: JobSpec[Settings], journal: Path, label: str) -> None:
+        self.settings, self.inputs, self.label = spec.settings, spec.inputs, label
         self.seeds = self.settings["identity"]["seeds"]
         self.instances = {
             seed: load_instance(self.inputs[f"instance{at}"])[0]
@@ -104,10 +104,13 @@ class Tuner:
             chosen = earlier
         else:
             completed = cache(lambda text: self.apart(self.with_occud_factor, json.loads(text)))
-            picks = search.picks(winner, [self.searched(one) for one in earlier.values()])
+            picks = search.picks(winner, [self.searched(pick) for pick in earlier.values()])
             chosen = {
-                name: {"constants": completed(json.dumps(one.values)), "regret": one.outcome.regret}
-                for name, one in picks.items()
+                name: {
+                    "constants": completed(json.dumps(trial.values)),
+                    "regret": trial.outcome.regret,
+                }
+                for name, trial in picks.items()
             }
         return {
             "constants": chosen["best"]["constants"],

@@ -65,11 +65,13 @@ def labels_per_user(given: Any, users: int, source: str) -> np.ndarray:
             if not np.isnan(labels).any():
                 return labels
         # NumPy makes text of a NaN among names, and cannot sort every kind of label.
-        elif labels.shape == (users,) and all(one is not None and one == one for one in ordered):
-            if all(isinstance(one, str) for one in ordered):
+        elif labels.shape == (users,) and all(
+            label is not None and label == label for label in ordered
+        ):
+            if all(isinstance(label, str) for label in ordered):
                 return labels
             codes: dict[Any, int] = {}
-            return np.array([codes.setdefault(one, len(codes)) for one in ordered])
+            return np.array([codes.setdefault(label, len(codes)) for label in ordered])
     raise LocudError(f"{source} must hold one label per user, and no NaN or None.")
 
 

@@ -37,7 +37,7 @@ def plugin_digest(path: Path) -> str:
     path = path.resolve()
     outlines, elsewhere = sources(path)
     code = sorted(
-        (os.path.relpath(file, path.parent), one.digest) for file, one in outlines.items()
+        (os.path.relpath(file, path.parent), found.digest) for file, found in outlines.items()
     )
     return digest_of([code, versions(elsewhere), source_digest(*borrowed(elsewhere))])
 
@@ -54,7 +54,7 @@ def sources(path: Path) -> tuple[dict[Path, Outline], set[str]]:
             outlines[file] = outline(file.read_bytes())
             for name in outlines[file].imports:
                 places = [] if name.partition(".")[0] == "locud" else roots
-                found = [one for root in places for one in files_behind(name, file, root)]
+                found = [imported for root in places for imported in files_behind(name, file, root)]
                 waiting += found
                 if not found:
                     elsewhere.add(name)

@@ -68,7 +68,7 @@ def stamps(path: Path) -> Stamps:
     found = {}
     with suppress(OSError):
         files = path.rglob("*") if path.is_dir() else [path]
-        for file in islice((one for one in files if counts(one, path)), MOST_FILES + 1):
+        for file in islice((entry for entry in files if counts(entry, path)), MOST_FILES + 1):
             found[file] = (status := file.stat()).st_size, status.st_mtime_ns
     return found
 
@@ -79,7 +79,9 @@ def counts(file: Path, folder: Path) -> bool:
 
 
 def content_of(path: Path) -> str | None:
-    files = {str(one.relative_to(path)): hashed(one, stamp) for one, stamp in stamps(path).items()}
+    files = {
+        str(file.relative_to(path)): hashed(file, stamp) for file, stamp in stamps(path).items()
+    }
     return digest_of(files) if files else None
 
 

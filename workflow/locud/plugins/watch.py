@@ -148,7 +148,9 @@ def is_the_users(path: Path) -> bool:
 def not_the_users() -> tuple[str, ...]:
     caches = filter(None, map(os.environ.get, ("XDG_CACHE_HOME", "NUMBA_CACHE_DIR")))
     folders: list[str | Path] = [*SYSTEM, PACKAGE, Path(os.__file__).parent]
-    folders += [Path(one, "locud") if Path.cwd().is_relative_to(one) else one for one in caches]
+    folders += [
+        Path(place, "locud") if Path.cwd().is_relative_to(place) else place for place in caches
+    ]
     return tuple(f"{Path(folder).absolute()}{os.sep}" for folder in folders)
 
 

@@ -16,8 +16,7 @@ from locud.errors import LocudError
 from locud.policies.base import plays_in_batches
 from locud.policies.plugin import PluginPolicy
 from locud.simulation.detector_set import DetectorSet
-from locud.simulation.progress import Progress, clocked
-from locud.simulation.timing import Stopwatch
+from locud.simulation.timing import Progress, Stopwatch, clocked
 from locud.world.agreement import ClusterScores
 from locud.world.kinds import AnyInstance
 from locud.world.rounds import BLOCK, Rounds, chosen

@@ -32,7 +32,6 @@ UNTRACKED = (
     "locud.kernels.stored_code",
     "locud.plugins.isolation",
     "locud.plugins.watch",
-    "locud.simulation.progress",
     "locud.simulation.timing",
     "locud.storage.digests",
     "locud.storage.files",
@@ -69,7 +68,7 @@ def source_of(module: str) -> tuple[Outline, list[str]]:
 
 
 def is_tracked(module: str) -> bool:
-    return not any(module == one or module.startswith(f"{one}.") for one in UNTRACKED)
+    return not any(module == name or module.startswith(f"{name}.") for name in UNTRACKED)
 
 
 def dependencies(*modules: str) -> list[str]:
@@ -89,11 +88,13 @@ def source_digest(*modules: str) -> str:
     outlines = {module: source_of(module)[0] for module in dependencies(*modules)}
     imports = [
         name
-        for module, one in outlines.items()
-        for name in one.imports
+        for module, found in outlines.items()
+        for name in found.imports
         if name not in FOR_SHOW.get(module, ())
     ]
-    return digest_of([{module: one.digest for module, one in outlines.items()}, versions(imports)])
+    return digest_of(
+        [{module: found.digest for module, found in outlines.items()}, versions(imports)]
+    )
 
 
 def versions(imports: Iterable[str]) -> dict[str, str]:

@@ -122,9 +122,9 @@ def published_search(
     if is_auto and not path.exists():
         raise NoneFits("none are published")
     alike = [
-        one
-        for one in searches_of(path)
-        if one["policy"] == identity["policy"] and one["identity"]["kind"] == identity["kind"]
+        search
+        for search in searches_of(path)
+        if search["policy"] == identity["policy"] and search["identity"]["kind"] == identity["kind"]
     ]
     if not alike:
         raise NoneFits(
@@ -150,7 +150,7 @@ def published_search(
         ]
 
     nearest = min(
-        alike, key=lambda one: (len(differences(one)), one["dataset"] != place["dataset"])
+        alike, key=lambda search: (len(differences(search)), search["dataset"] != place["dataset"])
     )
     if found := differences(nearest):
         what = "other ratings" if found[0].startswith("fingerprint") else "another world or search"

@@ -37,18 +37,28 @@ def learnt(
         return is_alike and has_its_way and not unlike(search)
 
     unseen = [
-        one for one in our_searches() if not set(one["identity"]["seeds"]) & set(config["seeds"])
+        search
+        for search in our_searches()
+        if not set(search["identity"]["seeds"]) & set(config["seeds"])
     ]
     usable = sorted(
-        (one for one in unseen if not is_check or {"kind", "fingerprint"} & set(unlike(one))),
-        key=lambda one: len(unlike(one)) + 3 * ("policy" in unlike(one)),
+        (
+            search
+            for search in unseen
+            if not is_check or {"kind", "fingerprint"} & set(unlike(search))
+        ),
+        key=lambda search: len(unlike(search)) + 3 * ("policy" in unlike(search)),
     )
     rivals = [
-        one["constants"] for one in usable if set(unlike(one)) <= {"seeds"} and not is_this(one)
+        search["constants"]
+        for search in usable
+        if set(unlike(search)) <= {"seeds"} and not is_this(search)
     ]
     starts: list[Values] = []
     for values in winners(usable, policy):
-        if len(starts) < count and all(space.distance(values, one) > SAME_START for one in starts):
+        if len(starts) < count and all(
+            space.distance(values, start) > SAME_START for start in starts
+        ):
             starts.append(space.nearest(values))
     return Learnt(starts, rivals, next(filter(is_this, unseen), None))
 
@@ -70,5 +80,5 @@ def winners(searches: list[Settings], policy: str) -> Iterator[Values]:
             picks = [
                 search["picks"][name] for name in ("best", "clustered") if name in search["picks"]
             ]
-            ranked += [(turn, one["constants"] | lacking) for one in picks]
-    return (values for _, values in sorted(ranked, key=lambda one: one[0]))
+            ranked += [(turn, pick["constants"] | lacking) for pick in picks]
+    return (values for _, values in sorted(ranked, key=lambda pair: pair[0]))

@@ -33,7 +33,7 @@ class Study:
         for name in named & experiments.keys():
             if not all(experiments[name][key] for key in SELECTORS):
                 raise LocudError(f"{name} has no runs among the chosen {', '.join(SELECTORS)}.")
-        used = {name for one in self.requested for name in experiments[one]["datasets"]}
+        used = {name for asked in self.requested for name in experiments[asked]["datasets"]}
         wanted = [name for name in config["datasets"] if name in used]
         self.data = DataSets(config, self.folder, wanted)
 
@@ -94,4 +94,6 @@ def requested_experiments(experiments: Config, targets: set[str]) -> list[str]:
     parts = {"extras"} & targets
     if not targets or targets - {"extras", "publish", *APART, *experiments}:
         parts.add("study")
-    return [name for name, one in experiments.items() if name in targets or one["part_of"] in parts]
+    return [
+        name for name, entry in experiments.items() if name in targets or entry["part_of"] in parts
+    ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from locud.kernels.memory import require_memory
 from locud.world.instance import Instance
-from locud.world.rated import Rated
+from locud.world.kinds import Rated
 from locud.world.seeds import generator
 from locud.world.world import World
 

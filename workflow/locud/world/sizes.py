@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from locud.errors import LocudError, real_number
-from locud.world.kinds import AnyInstance
-from locud.world.rated import Rated
-from locud.world.replay import Replay
+from locud.world.kinds import AnyInstance, Rated, Replay
 from locud.world.world import REPLAYED, World
 
 FLIPPED_PART = 4  # In a replay, a flip lasts a quarter of the run.

@@ -10,10 +10,8 @@ from locud.kernels.cache import kernel
 from locud.kernels.memory import require_memory
 from locud.world.feedback import Noise, mean_rewards
 from locud.world.instance import Instance
-from locud.world.kinds import AnyInstance
+from locud.world.kinds import AnyInstance, Rated, Replay, require_slates
 from locud.world.lies import Liars
-from locud.world.rated import Rated, require_slates
-from locud.world.replay import Replay
 from locud.world.rounds import BLOCK, Buffers, Rounds
 from locud.world.seeds import generator
 from locud.world.world import World
@@ -74,7 +72,7 @@ def simulated(
     means, row_of = mean_rewards(instance, world, seed)
     draws, noise_of = generator(seed, "rounds"), Noise(world, users, seed)
     held = 5 * (min(size, world.rounds) + BLOCK) * world.slate
-    require_memory(8 * held, f"A slate of {world.slate:,} items")
+    require_memory(8 * held, f"A slate of {world.slate:,} items", "Use a smaller slate.")
     uniforms = np.empty((BLOCK, world.slate))
 
     for start in range(0, world.rounds, size):

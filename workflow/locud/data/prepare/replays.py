@@ -11,8 +11,7 @@ from locud.data.read.table import Table
 from locud.errors import LocudError, whole_number
 from locud.kernels.memory import require_memory
 from locud.world.instance import random_users
-from locud.world.rated import Rated, require_slates
-from locud.world.replay import Replay
+from locud.world.kinds import Rated, Replay, require_slates
 from locud.world.seeds import generator
 
 SLATE = 5
