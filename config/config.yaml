@@ -27,7 +27,7 @@ world:
   budget: 2000 # What top-n, target, stealth and your own attacks may change in all
   checkpoints: 10 # How often detectors run. Table 1 needs a multiple of 5.
 
-# Every data set also takes `dim` (50) and `preferences`: `cluster` (the cluster's) or `own`.
+# Every data set also takes `dim` (50), `corrupted_share` and `preferences`: `cluster` (the cluster's) or `own`.
 # Real ones take `preferences: ratings` too, and `path`, `source`, `sha256` and `threshold`; see docs/data.md.
 data:
   synthetic:
@@ -86,7 +86,7 @@ tuning:
 
 # Each name is also a target. `part_of` is `study` (the default target), `extras` or `nothing`.
 # `set` fixes settings, `sweep` tries every combination, `one_at_a_time` changes each in turn.
-# A setting is any key of `world`, a data set's size or rule, or a policy's constant.
+# A setting is any key of `world`, a data set's size or rule, a policy's constant or a plug-in's option.
 experiments:
   main:
     title: Regret and detection

@@ -9,6 +9,7 @@ import pytest
 from configs import made, small_study
 from locud import LocudError
 from locud.study.study import searches_in
+from projects import ROOT
 
 MINE = """
 print("A script's greeting")
@@ -163,3 +164,24 @@ def test_a_file_that_cannot_be_imported_shows_its_own_line():
     with pytest.raises(LocudError, match=r'(?s)broken.py", line 1.*no_such_module') as refusal:
         study("set: {trim: 1}", POLICY.replace("mine.py", "broken.py"))
     assert "locud" not in str(refusal.value).replace(str(Path.cwd()), "")
+
+
+def test_the_manuals_path_runs_and_its_ablation_needs_no_new_search():
+    manual = (ROOT / "docs/plugins.md").read_text()
+    detector, config = (
+        re.search(f"```{form}\n(.*?)```", manual, re.S)[1] for form in ("python", "yaml")
+    )
+    policy = (ROOT / "examples/robust_club.py").read_text()
+    policy = policy.replace("ridge=1.0):\n", "ridge=1.0, clip=1.0):\n        self.clip = clip\n")
+    Path("mine").mkdir()
+    Path("mine/policy.py").write_text(policy)
+    Path("mine/detector.py").write_text(detector)
+    planned = small_study(config, ["main", "ablation"])
+    runs = [run for name in planned.requested for run in planned.cells(name)]
+    assert len({run.search.name for run in runs if run.policy == "clipped"}) == 1
+    assert planned.left_out() == []
+
+    fixed = "constants: {tuned: {clipped: {beta: 0.2, alpha1: 1}}}\n"
+    planned = small_study(fixed + config.replace("rounds: 3000", "rounds: 300"), ["ablation"])
+    run = made(planned, planned.cells("ablation")[0].job)
+    assert run.header["constants"]["clip"] == 0.5 and run.arrays["outlier.scores"].any()

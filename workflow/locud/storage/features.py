@@ -29,4 +29,10 @@ class Features:
 
 def load_features(path: Path) -> Features:
     header, arrays = load(Path(path), "features")
-    return Features(facts=header["facts"], **{"corrupted": None, **arrays})
+    return Features(
+        arrays["users"],
+        arrays["items"],
+        arrays.get("corrupted"),
+        header["facts"],
+        arrays.get("clusters"),
+    )
