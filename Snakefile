@@ -6,23 +6,13 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 min_version("9.27")
-if not workflow.modifier.is_main_snakefile():
-    sys.exit(
-        "Error: locud cannot be a Snakemake module. Call `locud reproduce` from a rule instead."
-    )
-ROOT = Path(workflow.basedir)
+ROOT = Path(str(workflow.current_basedir))
+sys.path.insert(0, str(ROOT / "workflow"))  # The package beside this file, installed or not
 
-# This process and its jobs use the package beside this file, installed or not.
-sys.path.insert(0, str(ROOT / "workflow"))
-
-from locud.errors import exit_on_bad_input
-from locud.storage.digests import pass_to_jobs
-from locud.config.checks import check_config
-from locud.engine.config import read_config
-from locud.config.flags import refuse_dropped
-from locud.engine.secrets import keep_secrets
-
-pass_to_jobs(ROOT / "workflow")
+from locud.engine.config import checked_config
+from locud.engine.dag import Dag, RuleInputs
+from locud.engine.session import attend
+from locud.paths import PAPER
 
 
 configfile: ROOT / "config" / "config.yaml"
@@ -31,14 +21,27 @@ configfile: ROOT / "config" / "config.yaml"
 report: "workflow/report/workflow.rst"
 
 
-with exit_on_bad_input():
-    refuse_dropped(sys.argv[1:])
-    GIVEN = read_config(workflow.config_settings)
-    CONFIG = check_config(GIVEN)
-keep_secrets(config, logger)
+CONFIG = checked_config(workflow)
+
+# The rules' inputs come from PLAN, which plans every file from the config.
+PLAN = Dag(workflow, checkpoints, CONFIG)
+attend(PLAN)
+
+FOLDER = PLAN.folder  # results/<study>
+ENVIRONMENT = str(ROOT / "environment.yml")
+PYTHON = lambda wildcards: [sys.executable, "-Pu"]
+
+# What a target needs: its runs, any downloads, and the analysis.
+EVERYTHING = PLAN.everything(
+    lambda wildcards: [*rules.tables.output, *rules.figures.output, *rules.report.output]
+)
 
 
-include: "workflow/rules/common.smk"
+wildcard_constraints:
+    dataset="[^/]+",
+    name="[^.]+",
+
+
 include: "workflow/rules/data.smk"
 include: "workflow/rules/tune.smk"
 include: "workflow/rules/simulate.smk"
@@ -61,11 +64,3 @@ for target in dict.fromkeys(["extras", "searches", *CONFIG["experiments"]]):
             target
         input:
             *EVERYTHING,
-
-
-onstart:
-    SESSION.start()
-
-
-onsuccess:
-    SESSION.succeed()

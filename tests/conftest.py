@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from locud.storage.locks import locked
+from locud.storage.files import locked
 from projects import ROOT, Project
 
 

@@ -45,6 +45,19 @@ def test_verify_refuses_a_wrong_option(monkeypatch, capsys, word, cause):
     assert cause in capsys.readouterr().err
 
 
+def test_verify_ends_quietly_when_its_reader_has_gone():
+    script = (
+        "import sys, types, locud.cli; sys.argv[1:] = ['verify']; "
+        "sys.modules['locud.publication.verify'] = types.SimpleNamespace(verify=print); "
+        "locud.cli.main()"
+    )
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([sys.executable, "-c", script], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (1, b"")
+
+
 def parsed(quick, line):
     given = get_argument_parser().parse_args(cli.snakemake_arguments(quick, line.split()))
     return [file.name for file in given.configfile], given.config or [], list(given.targets)
@@ -127,6 +140,13 @@ def test_with_a_read_only_home_the_cache_is_in_the_working_folder(closed_home, s
     done = dry_run(*start)
     assert done.returncode == 0, done.stderr
     assert Path(".snakemake/cache/snakemake").is_dir()
+
+
+@pytest.mark.parametrize("start", STARTS)
+def test_a_config_that_would_crash_snakemake_never_reaches_it(closed_home, start):
+    Path("small.yaml").write_text("seeds: " + "[" * 5000 + "]" * 5000)
+    (line,) = dry_run(*start).stderr.splitlines()
+    assert line.startswith("Error: ") and "small.yaml" in line
 
 
 @pytest.mark.parametrize("start", STARTS)

@@ -1,6 +1,2 @@
-# Snakemake applies this to every command, also beside --profile.
-keep-going: true # One failed job does not stop the rest.
-rerun-incomplete: true
-nolock: true # The Snakefile has a lock of its own, which a crash cannot leave behind.
-rerun-triggers: [mtime] # Settings and code are in the files' names.
-scheduler: greedy
+# Snakemake applies this to every command. The settings that locud needs are in engine/patches.py.
+scheduler: greedy # The default one solves an integer program before each job.

@@ -9,7 +9,7 @@ from configs import EXAMPLE, checked, own_options, own_search, synthetic_study
 from locud import LocudError
 from locud.config.settings import cases
 from locud.engine.resources import memory_mb, minutes
-from locud.storage.locks import locked
+from locud.storage.files import locked
 from projects import ROOT
 
 

@@ -34,11 +34,11 @@ runpy.run_module("locud.jobs.bundle", run_name="__main__", alter_sys=True)
 """
 
 
-def bundle(folder, orders, alone=(), again=False, job=JOB):
+def bundle(folder, orders, alone=(), job=JOB):
     (folder / "job.py").write_text(job)
     order = {"modules": [], "code": source_digest(), "inputs": {}, "digest": ""}
     tasks = [
-        Task(order | {"settings": line}, name, f"{name}.log", name in alone, again)
+        Task(order | {"settings": line}, name, f"{name}.log", name in alone)
         for name, line in orders.items()
     ]
     command = [
@@ -92,8 +92,13 @@ def test_files_share_a_worker_unless_they_run_a_users_code(tmp_path):
     made = workers(tmp_path)
     assert made["a"] == made["b"]
     assert len(set(made.values())) == 3
-    bundle(tmp_path, {"a": ""}, again=True)
-    assert workers(tmp_path)["a"] != made["a"]
+
+
+def test_strings_hash_alike_in_every_worker(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONHASHSEED", "random")
+    bundle(tmp_path, dict.fromkeys("ab", "print(hash('arm'))"), alone="ab")
+    first, second = ((tmp_path / f"{name}.log").read_text().splitlines()[1] for name in "ab")
+    assert int(first) == int(second)
 
 
 def test_nothing_is_forked_and_the_jobs_module_is_loaded_once(tmp_path):

@@ -2,16 +2,21 @@
 
 import json
 import shutil
+import sys
+from itertools import groupby
 
 import pytest
 
 from locud.analysis.folder import read_text
 from locud.analysis.names import PER_SEED, TABLES
+from locud.config.checks import check_config
+from locud.config.text import read_file
 from locud.errors import LocudError
-from locud.publication import publish
+from locud.publication import folder, publish
 from locud.publication.contents import Contents
 from locud.publication.record import read_record
 from locud.study.published import VERSION
+from locud.study.study import Study
 from projects import made_up_ratings, under
 
 CONFIG = "config/config.yaml"
@@ -31,7 +36,7 @@ def rows(project, name="runs"):
 
 def test_the_published_tables_are_those_of_the_study(published, clone):
     screen = clone.run("results/tiny/tables/regret.csv", "extras", "--until", "tables")
-    assert "published ones, from docs/results/tuned.json" in screen.partition("Results to")[0]
+    assert "published ones, from docs/results/tuned.json" in screen.partition("To make")[0]
     assert "tuning.published to false" in clone.tables()["notes.csv"]
     assert not clone.files("tuning/*/*")
     for name in {*TABLES, *PER_SEED} - {"notes", "tuning"}:
@@ -71,7 +76,7 @@ def test_a_changed_constant_renews_only_its_rows(published, clone):
     assert before[~is_renewed].equals(after[~is_renewed])
     assert (before["regret"] != after["regret"])[is_renewed].all()
     assert files(clone)["regret.csv"] != files(published)["regret.csv"]
-    assert files(clone).keys() ^ files(published).keys() == {"README.md"}
+    assert files(clone).keys() ^ files(published).keys() == {"README.md", "old.csv"}
     screen = clone.verify("--sample", "0", fails=True)
     assert "Plan: main / synthetic / released / linucb is published with other settings" in screen
     assert "Failed: 1 disagree" in screen
@@ -116,20 +121,72 @@ def test_rows_with_other_columns_do_not_stand_together(published):
 def test_a_large_table_is_packed_and_too_much_is_refused(clone, monkeypatch):
     monkeypatch.chdir(clone.folder)
     monkeypatch.setattr(publish.figures, "write", lambda *_: None)
-    folder, before = clone.folder / "docs/results", files(clone)
+    results, before = clone.folder / "docs/results", files(clone)
     plain = rows(clone)
-    arguments = {"runs": plain.assign(scale="full")}, Contents.read(folder), record(clone)
+    arguments = {"runs": plain.assign(scale="full")}, Contents.read(results), record(clone)
     with monkeypatch.context() as patch, pytest.raises(LocudError, match=r"limit is 0\.001 MB"):
         patch.setattr(publish, "MOST_BYTES", 1000)
         publish.write(*arguments)
     assert files(clone) == before
     monkeypatch.setattr(publish, "LARGEST_PLAIN_TABLE", 100)
     publish.write(*arguments)
-    assert [path.name for path in folder.glob("runs.*")] == ["runs.csv.xz"]
+    assert [path.name for path in results.glob("runs.*")] == ["runs.csv.xz"]
     assert rows(clone).equals(plain)
-    (folder / "runs.csv.xz").write_bytes((folder / "runs.csv.xz").read_bytes()[:-30])
+    (results / "runs.csv.xz").write_bytes((results / "runs.csv.xz").read_bytes()[:-30])
     with pytest.raises(LocudError, match="Cannot read the table"):
         rows(clone)
+
+
+def test_elsewhere_it_keeps_to_the_working_folder_and_to_its_own_files(published, clone, tmp_path):
+    mine = tmp_path / "work/docs/results"
+    mine.mkdir(parents=True)
+    (mine / "runs.csv").write_text("mine")
+    flags = "publish", "main", "--directory", str(tmp_path / "work"), "--config"
+    flags += "datasets=synthetic", "policies=linucb"
+    assert "runs.csv is in the way" in clone.run(*flags, fails=True)
+    (mine / "runs.csv").rename(mine / "mine.csv")
+    clone.run(*flags)
+    assert (mine / "mine.csv").read_text() == "mine"
+    assert {path.name for path in mine.parent.glob("*/*")} == {"mine.csv", *read_record(mine).files}
+    assert len(read_text(mine, "runs")) == 2 and files(clone) == files(published)
+
+
+@pytest.mark.parametrize("can_exchange", [True, False])
+def test_cut_short_at_any_step_it_leaves_the_old_files_or_the_new(
+    tmp_path, monkeypatch, can_exchange
+):
+    if not can_exchange:
+        monkeypatch.setattr(folder, "exchange", lambda *_: False)
+    old, new = {"a": b"old", "b": b"old"}, {"a": b"new", "c": b"new"}
+    results, seen = tmp_path / "docs/results", []
+    folder.replace_files(results, old, [])
+    (results / "mine").write_bytes(b"")
+
+    def as_a_kill_would_leave_it(frame, event, _):
+        if event == "line" and frame.f_code is folder.replace_files.__code__:
+            copy = shutil.copytree(results.parent, tmp_path / str(len(seen))) / "results"
+            folder.restore(copy)
+            seen.append({path.name: path.read_bytes() for path in copy.iterdir()})
+        return as_a_kill_would_leave_it
+
+    sys.settrace(as_a_kill_would_leave_it)
+    folder.replace_files(results, new, old)
+    sys.settrace(None)
+    assert [state for state, _ in groupby(seen)] == [old | {"mine": b""}, new | {"mine": b""}]
+    assert list(results.parent.iterdir()) == [results]
+
+
+def test_rows_are_due_when_only_their_edge_warning_has_changed(published):
+    kept, fresh = (Contents.read(published.folder / "docs/results") for _ in range(2))
+    fresh.sources["runs"], entries = fresh.sources["runs"].iloc[:0], record(published)
+    [search] = fresh.searches.values()
+    config = check_config(read_file(published.folder / CONFIG) | {"datasets": ["synthetic"]})
+    for edge, due in ((search["on_edge"], set()), (["another"], {"noisy"})):
+        search["on_edge"] = edge
+        publish.expire_edge_warnings(kept, fresh, entries, Study(config, ["publish"]))
+        assert {
+            key.experiment for key, entry in entries.groups.items() if not entry["tuned"]
+        } == due
 
 
 def test_the_screen_says_how_an_offer_did(clone):

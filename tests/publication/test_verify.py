@@ -1,6 +1,7 @@
 """`locud verify` passes on what `publish` wrote and on a refactor, and on nothing else."""
 
 import shutil
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -9,7 +10,9 @@ from locud.analysis.folder import read_text, write_table
 from locud.publication.contents import Contents
 from locud.publication.differences import differing_rows
 from locud.publication.publish import add_checksums
-from locud.publication.record import read_record
+from locud.publication.record import Record, RunKey, machine, read_record
+from locud.publication.replay import Outcome
+from locud.publication.verify import Verification
 from projects import made_up_ratings, under
 
 STREAM = "workflow/locud/simulation/loop.py"
@@ -61,6 +64,7 @@ def test_a_changed_detector_fails_though_the_regret_is_the_same(clone):
 def test_after_a_rename_a_replay_keeps_the_publication_valid(clone):
     clone.replace(STREAM, "add_by_block", "summed_by_block")
     assert len(under("runs/", clone.would_make("publish"))) == 12
+    assert "Warning: The code or the packages behind linucb" in clone.run("noisy", "--dry-run")
     assert "4 kinds with changed code are left" in clone.verify("--sample", "1")
     clone.verify()
     record = read_record(clone.folder / "docs/results")
@@ -70,6 +74,8 @@ def test_after_a_rename_a_replay_keeps_the_publication_valid(clone):
     ]
     assert {entry["part"] for entry in record.groups.values()} == {1}
     assert not under("runs/", clone.would_make("publish"))
+    screen = clone.run("noisy", "--dry-run")
+    assert "are the published ones" in screen and "Warning" not in screen
 
 
 def test_a_replay_does_not_speak_for_rows_that_other_code_published(clone):
@@ -96,6 +102,24 @@ def test_only_another_machines_rounding_is_allowed_for(clone, cpu):
     (folder / "publication.json").write_text(record.as_json())
     screen = clone.verify("noisy", "--sample", "99", fails=not cpu)
     assert f"linucb, seed 1 {'differs by rounding' if cpu else 'disagrees'}" in screen
+
+
+@pytest.mark.parametrize(
+    ("policy", "blas", "moved", "expected"),
+    [
+        ("mixture", "another", [2e-6, 0.02, 8e-7], True),
+        ("mixture", None, [2e-6, 0.02, 8e-7], False),
+        ("mixture", "another", [0.01, 0.02, 8e-7], False),
+        ("mixture", "another", [0, 0, 0], False),  # The same regrets, and other faults
+        ("linucb", "another", [2e-6, 2e-6, 2e-6], False),
+    ],
+)
+def test_another_blas_may_move_every_seed_of_mixture_a_little(policy, blas, moved, expected):
+    key, part = RunKey("main", "", "synthetic", "default", policy), machine()
+    record = Record([part | {"blas": blas or part["blas"]}], groups={key: {"part": 1}})
+    rerunner = SimpleNamespace(start=len, outcome=lambda _, seed: Outcome(["x"], moved[seed - 1]))
+    group, check = SimpleNamespace(key=key, runs=[0, 1, 2, 3]), SimpleNamespace(record=record)
+    assert Verification.is_rounding(check, rerunner, group, 0) == expected
 
 
 def test_absent_or_other_ratings_are_named_and_never_fetched(clone, tmp_path):

@@ -100,8 +100,9 @@ def command_line() -> argparse.ArgumentParser:
     return parser
 
 
-def run_snakemake(quick: bool, options: list[str]) -> NoReturn:
-    arguments = snakemake_arguments(quick, options)
+@exit_on_bad_input()
+def run_snakemake(arguments: list[str]) -> NoReturn:
+    """`./run snakemake` comes here too."""
     # Snakemake reads these before the Snakefile, and would answer a mistake with a traceback.
     for name in values_of(FILES, arguments):
         if not name.startswith("/dev/"):  # A pipe can be read only once.
@@ -117,10 +118,16 @@ def main() -> None:
     known, others = parser.parse_known_args()
     with exit_on_bad_input():
         if known.command == "reproduce":
-            run_snakemake(known.quick, others)
+            run_snakemake(snakemake_arguments(known.quick, others))
         if any(word.startswith("-") for word in others):
             parser.error(f"unrecognized arguments: {' '.join(others)}")
         from locud.publication.verify import verify
 
         experiments = [*known.experiments, *others]  # argparse leaves those after an option.
-        sys.exit(0 if verify(experiments, known.sample, known.data_dir) else 1)
+        try:
+            agrees = verify(experiments, known.sample, known.data_dir)
+            sys.stdout.flush()
+        except BrokenPipeError:  # As after `| head`. Python would try the pipe again as it ends.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            agrees = False
+        sys.exit(0 if agrees else 1)

@@ -1,5 +1,8 @@
 checkpoint download:
-    """Fetch a rating file. It runs on the login node, since compute nodes often have no network."""
+    """Fetch a rating file. It runs on the login node, since compute nodes often have no network.
+
+    For example: resources/raw/movielens/ml-25m.zip. The output only notes how it went.
+    """
     output:
         f"{FOLDER}/downloads/{{dataset}}/{{attempt}}.txt",
     log:
@@ -18,7 +21,10 @@ FEATURES = RuleInputs(PLAN, "features")
 
 
 rule features:
-    """Read the ratings, select users and items, and take the SVD."""
+    """Read the ratings, select users and items, and take the SVD.
+
+    For example: results/paper/features/movielens/svd-<digest>.npz
+    """
     input:
         FEATURES.inputs,
     output:
@@ -42,7 +48,10 @@ INSTANCE = RuleInputs(PLAN, "instances")
 
 
 rule instance:
-    """Draw a synthetic instance, or cluster real users, for each seed."""
+    """Draw a synthetic instance, or cluster real users, for each seed.
+
+    For example: results/paper/instances/synthetic/seed0-<digest>.npz
+    """
     input:
         INSTANCE.inputs,
     output:
@@ -66,7 +75,10 @@ REPLAY = RuleInputs(PLAN, "replays")
 
 
 rule replay:
-    """Lay out real ratings as the rounds of a run, for `feedback: stars` or `log`."""
+    """Lay out real ratings as the rounds of a run, for `feedback: stars` or `log`.
+
+    For example: results/paper/replays/yelp/stars-seed0-<digest>.npz
+    """
     input:
         REPLAY.inputs,
     output:

@@ -1,5 +1,8 @@
 rule publish:
-    """Renew the selected rows in docs/results/, and derive its tables and figures again."""
+    """Renew the selected rows in docs/results/, and derive its tables and figures again.
+
+    For example: docs/results/regret.csv
+    """
     input:
         *EVERYTHING,
     log:

@@ -2,7 +2,10 @@ RUN = RuleInputs(PLAN, "runs")
 
 
 rule simulate:
-    """A bundle of runs, each of one data set, setting, protocol, policy and seed."""
+    """A bundle of runs, each of one data set, case, protocol, policy and seed.
+
+    For example: results/paper/runs/yelp/rclub-wcu/tuned-seed0-<digest>.npz
+    """
     input:
         RUN.inputs,
     output:

@@ -2,7 +2,10 @@ TUNING = RuleInputs(PLAN, "tuning")
 
 
 rule tune:
-    """Search a policy's constants on one data set. Short searches share a job."""
+    """Search a policy's constants on one data set. Short searches share a job.
+
+    For example: results/paper/tuning/yelp/rclub-wcu-<digest>.npz
+    """
     input:
         TUNING.inputs,
     output:

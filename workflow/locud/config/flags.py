@@ -29,7 +29,7 @@ def uses_of(flag: str, words: list[str]) -> list[Use]:
     for at, word in enumerate(words[: end_of_options(words)]):
         if found := SPELLINGS[flag].fullmatch(word):
             attached = [value for value in found.groups() if value is not None]
-            following = takewhile(lambda one: not one.startswith("-"), words[at + 1 :])
+            following = takewhile(lambda later: not later.startswith("-"), words[at + 1 :])
             uses.append(Use(at, attached or list(following), bool(attached)))
     return uses
 
@@ -48,7 +48,7 @@ def gathered(flag: str, words: list[str], first: list[str]) -> list[str]:
         return words
     if not is_attached:
         return [*words[: at + 1], *values, *words[at + 1 + len(last) :]]
-    if words[at].startswith("--") and all(one[:1] == "-" for one in words[at + 1 : at + 2]):
+    if words[at].startswith("--") and all(word[:1] == "-" for word in words[at + 1 : at + 2]):
         return [*words[:at], flag, *values, *words[at + 1 :]]
     end = end_of_options(words)  # Here it cannot take a target for one of its values.
     return [*words[:end], flag, *values, *words[end:]]

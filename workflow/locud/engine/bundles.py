@@ -11,11 +11,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from locud.config.spaces import tuning_seeds
 from locud.engine.resources import expected_seconds
 from locud.jobs.bundle import Task
 from locud.storage.digests import digest_of
-from locud.study.job import Job, kind_of, log_of
+from locud.study.job import Job, ResultPath
 from locud.study.plan import Plan
 from locud.study.study import Cells
 
@@ -36,12 +35,17 @@ class Bundle:
     @cached_property
     def receipt(self) -> str:
         name = f"{self.label}-{digest_of([job.path for job in self.jobs])}"
-        return f"{self.folder}/bundles/{kind_of(self.jobs[0].path)}/{self.dataset}/{name}.json"
+        return f"{self.folder}/bundles/{self.jobs[0].kind}/{self.dataset}/{name}.json"
 
-    def tasks(self, again: bool) -> list[str]:
-        """The arguments for `jobs.order.carry_out`."""
+    def tasks(self) -> list[str]:
+        """The arguments for `jobs.bundle.supervise`."""
         tasks = [
-            Task(json.loads(job.order()), job.path, log_of(job.path), bool(plug_ins(job)), again)
+            Task(
+                json.loads(job.order()),
+                job.path,
+                ResultPath.parse(job.path).log,
+                bool(plug_ins(job)),
+            )
             for job in self.jobs
         ]
         return [json.dumps(task._asdict()) for task in tasks]
@@ -50,7 +54,7 @@ class Bundle:
 def plug_ins(job: Job) -> list[str]:
     settings = job.settings
     used = [settings.get("own"), settings.get("own_attack"), *settings.get("watchers", {}).values()]
-    return [digest_of(one) for one in used if one]
+    return [digest_of(plug_in) for plug_in in used if plug_in]
 
 
 def pack(plan: Plan, wanted: Cells, seconds: float) -> Iterator[Bundle]:
@@ -70,34 +74,31 @@ def pack(plan: Plan, wanted: Cells, seconds: float) -> Iterator[Bundle]:
 
 def families(plan: Plan, wanted: Cells) -> Iterable[tuple[str, list[Job]]]:
     """Jobs that any target wants all or none of, and that need none of each other."""
-    searches = {path for path in plan.jobs if kind_of(path) == "tuning"}
 
     @cache
-    def searches_behind(path: str) -> frozenset[str]:
-        direct = searches.intersection(plan.jobs[path].inputs.values())
-        return frozenset(direct).union(*map(searches_behind, direct))
+    def behind(path: str) -> frozenset[str]:
+        """The planned files that it is made from, however indirectly."""
+        direct = plan.jobs.keys() & plan.jobs[path].inputs.values()
+        return frozenset(direct).union(*map(behind, direct))
 
     @cache
     def depth(path: str) -> int:
-        return max((1 + depth(search) for search in searches_behind(path)), default=0)
+        searches = [source for source in behind(path) if plan.jobs[source].kind == "tuning"]
+        return max((1 + depth(search) for search in searches), default=0)
 
     wanted_by: dict[str, dict[str, None]] = defaultdict(dict)
-    for experiment, cells in wanted.items():
-        for cell in cells:
-            for path in (cell.job.path, *searches_behind(cell.job.path)):
+    for experiment, runs in wanted.items():
+        for run in runs:
+            for path in (run.job.path, *behind(run.job.path)):
                 wanted_by[path][experiment] = None
-    usual_seeds = {*plan.config["seeds"], *tuning_seeds(plan.config)}
+    wanted_by |= {job.path: {"all": None} for job in plan.usual_instances}  # For the report
     found: dict[str, tuple[str, list[Job]]] = {}
     for path, job in sorted(plan.jobs.items()):
-        kind, experiments = kind_of(path), list(wanted_by[path])
-        if kind in ("instances", "replays"):
-            # Other seeds serve only an experiment that tunes in its own way.
-            is_usual = job.settings["seed"] in usual_seeds
-            label, key = "seeds", digest_of(job.settings | {"seed": is_usual})
-        elif experiments:
-            wave = depth(path) if kind == "tuning" else "tuning" in job.inputs
-            label, key = experiments[0], digest_of([kind, experiments, wave, plug_ins(job)])
-        else:
+        if not (experiments := list(wanted_by[path])) or job.kind not in BUNDLED.values():
             continue
-        found.setdefault(key, (label, []))[1].append(job)
+        apart: object = depth(path) if job.kind == "tuning" else "tuning" in job.inputs
+        if job.kind in ("instances", "replays"):  # Ratings that fail one size may serve another.
+            apart = digest_of(job.settings | {"seed": None})
+        key = digest_of([job.kind, experiments, apart, plug_ins(job)])
+        found.setdefault(key, (experiments[0], []))[1].append(job)
     return found.values()

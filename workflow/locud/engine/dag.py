@@ -1,7 +1,6 @@
 """The rules' input functions: from a study's plan to the files that Snakemake is asked for.
 
-A planned file's name holds a digest of all that decides it, so one that exists is current. Each
-use of Snakemake's internals here says why it is needed.
+A planned file's name holds a digest of all that decides it, so one that exists is current.
 """
 
 import json
@@ -18,29 +17,29 @@ from snakemake.io import ancient
 from locud.config.settings import Config
 from locud.engine.bundles import BUNDLED, CLUSTER_SECONDS, LOCAL_SECONDS, pack
 from locud.engine.inventory import Inventory
+from locud.engine.patches import must_be_made
 from locud.engine.resources import expected_seconds, memory_mb, minutes
 from locud.engine.stamps import analysis_stamps
-from locud.errors import LocudError, exit_on_bad_input
+from locud.errors import LocudError
+from locud.paths import PAPER, PUBLICATION
 from locud.publication.groups import published_seconds
 from locud.publication.plan import PublishPlan, unpublished
-from locud.publication.record import Record, publication_folder, read_record
+from locud.publication.record import Record, read_record
 from locud.storage.digests import digest_of
+from locud.study.job import Job, ResultPath
 from locud.study.manifest import Manifest, files_named_in, manifest_of, searches_manifest
 from locud.study.pruning import Pruning, find_replaced
 from locud.study.study import Cells, Study, results_folder, runs_in
-
-FORCED = "LOCUD_FORCED"
 
 InputFunction = Callable[[Any], Any]
 
 
 class Dag:
-    def __init__(self, workflow: Any, checkpoints: Any, config: Config, paper: Path) -> None:
-        self.checkpoints = checkpoints
-        self.workflow, self.config, self.paper = workflow, config, paper
+    def __init__(self, workflow: Any, checkpoints: Any, config: Config) -> None:
+        self.workflow, self.checkpoints, self.config = workflow, checkpoints, config
         self.folder = results_folder(config)
         self.inventories: dict[str, Inventory] = {}
-        self.seconds: dict[str, float] = {}  # What each run took when it was published.
+        self.timed: dict[str, float] = {}  # What each run took when it was published.
 
     @property
     def targets(self) -> list[str]:
@@ -54,81 +53,76 @@ class Dag:
     def study(self) -> Study:
         """Made when the DAG is built: before that, Snakemake tells neither targets nor executor."""
         is_main = self.workflow.is_main_process
-        with exit_on_bad_input():
-            study = Study(self.config, self.targets if is_main else None)
-            if is_main:
-                study.data.require()
-                study.data.pass_on_downloads()
+        study = Study(self.config, self.targets if is_main else None)
+        if is_main:
+            study.data.require()
+            study.data.pass_on_downloads()
         if self.workflow.execution_settings is None:  # As under --report, which runs no download.
             study.data.downloads.clear()
         return study
 
     @cached_property
-    def forced(self) -> list[str]:
-        """It goes by the environment, as Snakemake forces every cluster job, whatever was asked."""
-        if self.workflow.is_main_process:
-            settings = self.workflow.dag_settings
-            named = {*settings.forcerun, *(self.targets if settings.forcetargets else ())}
-            kinds = [kind for rule, kind in BUNDLED.items() if settings.forceall or rule in named]
-            receipts = [os.path.relpath(path) for path in named if str(path).endswith(".json")]
-            os.environ[FORCED] = json.dumps([*kinds, *receipts])
-        return list(json.loads(os.getenv(FORCED, "[]")))
+    def forced(self) -> set[str]:
+        """Snakemake forces every cluster job, so there it counts for nothing."""
+        if not self.workflow.is_main_process:
+            return set()
+        settings = self.workflow.dag_settings
+        named = {*settings.forcerun, *(self.targets if settings.forcetargets else ())}
+        kinds = BUNDLED | {"features": "features"}
+        forced = {kind for rule, kind in kinds.items() if settings.forceall or rule in named}
+        return forced | {os.path.relpath(path) for path in named if "/" in str(path)}
 
     @cached_property
     def record(self) -> Record:
         """Only `publish` and `verify` depend on it, and they say if it is damaged."""
         with suppress(LocudError):
-            return read_record(publication_folder())
+            return read_record(PUBLICATION)
         return Record()
 
     @cached_property
-    def renewal(self) -> PublishPlan | None:
+    def publishing(self) -> PublishPlan | None:
         """With `publish` among the targets, the others only select what it renews."""
         if not (self.workflow.is_main_process and "publish" in self.targets):
             return None
-        with exit_on_bad_input():
-            return PublishPlan(self.study, everything="runs" in self.forced)
+        return PublishPlan(self.study, everything="runs" in self.forced)
 
     def inventory(self, path: str) -> Inventory:
         """That of the data set which a planned file or a receipt belongs to."""
-        dataset = path.split("/")[4 if path.startswith(f"{self.folder}/bundles/") else 3]
+        dataset = ResultPath.parse(path).dataset
         is_known = dataset in self.config["data"]
-        with exit_on_bad_input():
-            if dataset not in self.inventories and is_known and self.study.data.at_hand(dataset):
-                self.inventories[dataset] = self.take_inventory(dataset)
-            if dataset in self.inventories and self.inventories[dataset].knows(path):
-                return self.inventories[dataset]
-            raise LocudError(
-                f"{path} is not part of this study: the config, the code or the ratings have "
-                "changed since it was planned. Start the workflow again."
-            )
+        if dataset not in self.inventories and is_known and self.study.data.at_hand(dataset):
+            self.inventories[dataset] = self.take_inventory(dataset)
+        if dataset in self.inventories and self.inventories[dataset].knows(path):
+            return self.inventories[dataset]
+        raise LocudError(
+            f"{path} is not part of this study: the config, the code or the ratings have "
+            "changed since it was planned. Start the workflow again."
+        )
 
     def take_inventory(self, dataset: str) -> Inventory:
         plan, workflow = self.study.plan(dataset), self.workflow
-        self.seconds |= published_seconds(plan, self.record)
+        self.timed |= published_seconds(plan, self.record)
         # Runs that `publish` would make share no bundle with those that it would not.
-        due = {f"{name}-new": cells for name, cells in unpublished(plan, self.record).items()}
+        due = {f"{name}-new": runs for name, runs in unpublished(plan, self.record).items()}
         on_cluster = workflow.remote_exec or not workflow.local_exec
         bundles = pack(plan, plan.cells | due, CLUSTER_SECONDS if on_cluster else LOCAL_SECONDS)
         return Inventory(plan, bundles, self.forced)
 
-    def work_behind(self, output: str) -> dict[str, float]:
-        """The planned files that a rule's output still lacks, with the seconds for each."""
-        return {
-            job.path: self.seconds.get(job.path) or expected_seconds(job)
-            for inventory in self.inventories.values()
-            if inventory.knows(output)
-            for job in inventory.due_jobs(output)
-        }
+    def due_jobs(self, output: str) -> list[Job]:
+        """Those of the planned files that any rule's output still lacks."""
+        known = [inventory for inventory in self.inventories.values() if inventory.knows(output)]
+        return known[0].due_jobs(output) if known else []
 
-    def must_be_made(self, path: str) -> str:
-        """Snakemake lets an input stay missing, or a receipt stand, while the outputs exist."""
-        self.workflow.dag.forcefiles.add(path)
-        return path
+    def seconds(self, job: Job) -> float:
+        return self.timed.get(job.path) or expected_seconds(job)
+
+    def discard_forced(self, output: str) -> None:
+        if self.due_jobs(output):
+            self.inventory(output).discard_forced(output)
 
     def unless_done(self, source: str) -> str:
-        is_due = any(one.is_outstanding(source) for one in self.inventories.values())
-        return self.must_be_made(source) if is_due else source
+        is_due = any(inventory.is_outstanding(source) for inventory in self.inventories.values())
+        return must_be_made(self.workflow, source) if is_due else source
 
     def inputs_for(self, paths: Iterable[str]) -> list[str]:
         """The receipts that stand for planned files, and any file that was altered since."""
@@ -141,26 +135,25 @@ class Dag:
         data = self.study.data
         if dataset in data.downloads:
             if not Path(record := data.download_record(dataset)).exists():
-                self.must_be_made(record)
+                must_be_made(self.workflow, record)
             self.checkpoints.download.get(dataset=dataset, attempt=data.attempt)
         return []
 
-    def requested_cells(self) -> Cells:
-        with exit_on_bad_input():
-            if self.renewal and not self.study.only_searches:
-                return self.renewal.runs()
-            return self.study.cells_of(self.study.requested)
+    def requested_runs(self) -> Cells:
+        if self.publishing and not self.study.only_searches:
+            return self.publishing.runs()
+        return self.study.cells_of(self.study.requested)
 
     def everything(self, outputs: InputFunction) -> list[InputFunction]:
         """A target's inputs. They are separate functions, so that a download holds up no run."""
 
         def runs(wildcards: Any) -> list[str]:
-            cells = {} if self.study.only_searches else self.requested_cells()
-            return self.inputs_for(runs_in(cells))
+            requested = {} if self.study.only_searches else self.requested_runs()
+            return self.inputs_for(runs_in(requested))
 
         def final_outputs(wildcards: Any) -> Any:
             files = files_named_in(self.manifest)
-            is_analysed = not (self.renewal or self.study.only_searches)
+            is_analysed = not (self.publishing or self.study.only_searches)
             return outputs(wildcards) if is_analysed else self.inputs_for(files)
 
         return [
@@ -177,31 +170,29 @@ class Dag:
         """Which data sets are missing is known only after the downloads."""
         for dataset in self.study.data.downloads:
             self.after_download(dataset)
-        with exit_on_bad_input():
-            if self.renewal:
-                return self.renewal.manifest()
-            if self.study.only_searches:
-                return searches_manifest(self.study)
-            return manifest_of(self.study, self.study.cells_of(self.study.reported()))
+        if self.publishing:
+            return self.publishing.manifest()
+        if self.study.only_searches:
+            return searches_manifest(self.study)
+        return manifest_of(self.study, self.study.cells_of(self.study.reported()))
 
     def results(self, wildcards: Any) -> list[str]:
         return self.inputs_for(files_named_in(self.manifest))
 
     @cached_property
     def stamps(self) -> dict[str, str]:
-        return analysis_stamps(self.folder, self.manifest, self.paper)
+        return analysis_stamps(self.folder, self.manifest, PAPER)
 
     def stamp(self, step: str) -> InputFunction:
         def current(wildcards: Any) -> str:
             path = self.stamps[step]
-            return path if Path(path).exists() else self.must_be_made(path)
+            return path if Path(path).exists() else must_be_made(self.workflow, path)
 
         return current
 
     @cached_property
     def pruning(self) -> Pruning:
-        with exit_on_bad_input():
-            return find_replaced(self.study)
+        return find_replaced(self.study)
 
     @cached_property
     def scratch(self) -> TemporaryDirectory[str]:
@@ -240,7 +231,7 @@ class RuleInputs:
         return str(self.ask(Inventory.jobs, wildcards)[0].order())
 
     def tasks(self, wildcards: Any) -> list[str]:
-        return list(self.ask(Inventory.tasks, wildcards))
+        return list(self.ask(lambda inventory, path: inventory.bundles[path].tasks(), wildcards))
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         return memory_mb(self.ask(Inventory.jobs, wildcards), attempt)

@@ -1,25 +1,43 @@
-"""How far a study has come, and how long it may still take."""
+"""How much a study has to make, how far it has come, and how long it may still take."""
 
 import shutil
 import threading
 import time
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import TextIO
 
 from locud.storage.files import existing
-from locud.study.job import kind_of
+from locud.study.job import Job, ResultPath
 
-COUNTED = {"tuning": "searches", "runs": "runs"}
+COUNTED = {"runs": ("run", "runs"), "tuning": ("search", "searches")}
+UNITS = {"days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
 SECONDS_BETWEEN_LOOKS = 2.0
 # Without a terminal, a line needs a twentieth of the work, or a quarter more time than so far.
 STEP, LEAST_SECONDS, QUIET_SECONDS, QUIET_SHARE = 0.05, 10, 60, 0.25
 
 
-def duration(seconds: float) -> str:
-    minutes = round(seconds / 60)
-    if seconds < 180:
-        return f"{seconds:.0f} s"
-    return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60} min"
+def duration(seconds: float, kind: str = "") -> str:
+    unit = next((unit for unit, size in UNITS.items() if seconds >= 1.75 * size), "seconds")
+    return f"{max(seconds / UNITS[unit], 2):,.0f} {kind}{unit}"
+
+
+def estimate(jobs: list[Job], seconds: Callable[[Job], float]) -> list[str]:
+    """A line for each policy, and a last one for all: "18 runs, about 2 CPU minutes"."""
+
+    def amount(some: list[Job]) -> str:
+        counts = Counter(job.kind for job in some)
+        parts = [f"{n:,} {names[n > 1]}" for kind, names in COUNTED.items() if (n := counts[kind])]
+        guess = " (a plug-in's time is a guess)" * any(job.size.in_python for job in some)
+        return f"{' and '.join(parts)}, about {duration(sum(map(seconds, some)), 'CPU ')}{guess}"
+
+    by_policy = defaultdict(list)
+    for job in jobs:
+        if job.kind in COUNTED:
+            by_policy[job.settings["policy"]].append(job)
+    width = max(map(len, by_policy), default=0)
+    lines = [f"  {policy:{width}}  {amount(some)}" for policy, some in sorted(by_policy.items())]
+    return ["To make:", *lines, f"In all: {amount(jobs)}"] if lines else []
 
 
 class Gauge:
@@ -66,10 +84,13 @@ class Gauge:
         return silence >= max(QUIET_SECONDS, QUIET_SHARE * elapsed)
 
     def line(self, share: float, elapsed: float) -> str:
-        wanted, done = (Counter(map(kind_of, paths)) for paths in (self.expected, self.done))
+        wanted, done = (
+            Counter(ResultPath.parse(path).kind for path in paths)
+            for paths in (self.expected, self.done)
+        )
         counts = [
             f"{name} {done[kind]:,}/{wanted[kind]:,}"
-            for kind, name in COUNTED.items()
+            for kind, (_, name) in COUNTED.items()
             if wanted[kind]
         ]
         parts = [*counts, f"{duration(elapsed)} so far"]
@@ -86,7 +107,7 @@ class Gauge:
             self.wipe()
             print(text, file=self.stream, flush=True)
 
-    def stop(self) -> None:
+    def close(self) -> None:
         with self.lock:
             self.stopped.set()
             self.wipe()

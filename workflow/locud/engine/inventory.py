@@ -6,22 +6,24 @@ from pathlib import Path
 
 from locud.engine.bundles import Bundle
 from locud.storage.files import existing, sha256
-from locud.study.job import Job, kind_of
+from locud.study.job import Job
 from locud.study.plan import Plan
 
 
 class Inventory:
     """It looks at the disk once, so that its answers stay the same while jobs finish."""
 
-    def __init__(self, plan: Plan, bundles: Iterable[Bundle], forced: list[str]) -> None:
-        """`forced` has the receipts, and the folders such as `runs`, to be made again."""
+    def __init__(self, plan: Plan, bundles: Iterable[Bundle], forced: set[str]) -> None:
+        """`forced` has the outputs, and the folders such as `runs`, to be made again."""
         self.plan, self.bundles = plan, {bundle.receipt: bundle for bundle in bundles}
-        self.bundle_of = {job.path: one for one in self.bundles.values() for job in one.jobs}
-        self.again = {
-            path
-            for path, bundle in self.bundle_of.items()
-            if kind_of(path) in forced or bundle.receipt in forced
+        self.receipts = {
+            job.path: bundle.receipt for bundle in self.bundles.values() for job in bundle.jobs
         }
+        self.again: set[str] = set()
+        for path, job in plan.jobs.items():  # Inputs come first, and force what is made of them.
+            is_forced = forced & {job.kind, path, self.receipts.get(path)}
+            if is_forced or not self.again.isdisjoint(job.inputs.values()):
+                self.again.add(path)
         self.due = plan.jobs.keys() - (existing(plan.jobs) - self.again)
         self.fulfilled = {
             receipt
@@ -39,24 +41,29 @@ class Inventory:
     def due_jobs(self, output: str) -> list[Job]:
         return [job for job in self.jobs(output) if job.path in self.due]
 
-    def tasks(self, receipt: str) -> list[str]:
-        bundle = self.bundles[receipt]
-        return bundle.tasks(again=bundle.jobs[0].path in self.again)
+    def discard_forced(self, output: str) -> None:
+        """Only once, so that a cluster's second attempt keeps what the first has made."""
+        for path in self.again.intersection(job.path for job in self.jobs(output)):
+            Path(f"{path}.journal").unlink(missing_ok=True)
+            Path(path).unlink(missing_ok=True)
+            self.again.remove(path)
 
     def source(self, path: str) -> str:
         """What stands for the file in the DAG: its receipt, unless that waits only for others."""
-        bundle = self.bundle_of.get(path)
-        if bundle and (path in self.due or bundle.receipt in self.fulfilled):
-            return bundle.receipt
-        return path
+        receipt = self.receipts.get(path)
+        return receipt if receipt and (path in self.due or receipt in self.fulfilled) else path
 
     def inputs(self, output: str) -> list[str]:
-        """A file that exists is current, so it does not ask for an input that has gone."""
+        """A file that exists is current, so it does not ask for an input that has gone.
+
+        A rating file is left out: its content is in the name, and Snakemake would read `{x}` or
+        `<x>` in its path as a placeholder.
+        """
         paths = {
             path
             for job in self.jobs(output)
             for path in job.inputs.values()
-            if job.path in self.due or path not in self.due
+            if path in self.plan.jobs and (job.path in self.due or path not in self.due)
         }
         return sorted(set(map(self.source, paths)))
 

@@ -1,71 +1,87 @@
 """What happens around the jobs of one `snakemake` command: its lock, its notices and its end."""
 
-import atexit
-import logging
 import os
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from snakemake.exceptions import WorkflowError
+
+from locud.engine import patches
 from locud.engine.dag import Dag
-from locud.engine.flags import guard_flags
-from locud.engine.slurm import mend_slurm_executor
 from locud.engine.terminal import Terminal
 from locud.errors import exit_on_bad_input
-from locud.storage.locks import locked
+from locud.paths import PACKAGE
+from locud.publication.groups import unconfirmed
+from locud.storage.digests import pass_to_jobs
+from locud.storage.files import locked
 from locud.study.pruning import note_plan
-from locud.study.published import constants_file
+from locud.study.published import OURS, constants_file
 from locud.study.study import searches_in
 
 
+def attend(dag: Dag) -> None:
+    pass_to_jobs(PACKAGE.parent)
+    os.environ["MPLBACKEND"] = "agg"  # A notebook names a backend that a job cannot load.
+    patches.mend_any_process(dag.workflow)
+    if dag.workflow.is_main_process:
+        patches.refuse_misleading_flags(dag.workflow, dag.folder)
+        patches.mend_slurm_executor()
+        session = Session(dag)
+        patches.around_execution(dag.workflow, session.whole, session.start, dag.discard_forced)
+
+
 class Session:
-    def __init__(self, dag: Dag, logger: logging.Logger) -> None:
-        self.dag, self.workflow = dag, dag.workflow
-        self.terminal = Terminal(self.workflow, dag.work_behind, self.notices)
-        self.lock: ExitStack | None = None
-        # A notebook names a backend of its own, which a job cannot load.
-        os.environ["MPLBACKEND"] = "agg"
-        if self.workflow.is_main_process:
-            guard_flags(self.workflow, dag.folder)
-            mend_slurm_executor()
-            self.terminal.attach(logger)
-            # Not `onsuccess`, which stays silent when there is nothing to do.
-            atexit.register(self.end)
+    def __init__(self, dag: Dag) -> None:
+        self.dag, self.lock, self.is_locked = dag, ExitStack(), False
+
+    @contextmanager
+    def whole(self) -> Iterator[None]:
+        self.terminal = Terminal(self.dag, self.notices)
+        with exit_on_bad_input():
+            try:
+                with closing(self.terminal.gauge):
+                    yield
+            except WorkflowError:
+                self.end(has_succeeded=False)
+                raise
+            self.end(has_succeeded=True)
 
     def start(self) -> None:
         if set(self.dag.targets) != {"published-report"}:
-            folder, self.lock = self.dag.folder, ExitStack()
-            with exit_on_bad_input():
-                taken = f"Another workflow is at work in {folder}."
-                self.lock.enter_context(locked(Path(folder, ".lock"), if_taken=taken))
-                note_plan(self.dag.study)
+            taken = f"Another workflow is at work in {self.dag.folder}."
+            self.lock.enter_context(locked(Path(self.dag.folder, ".lock"), if_taken=taken))
+            self.is_locked = True
+            note_plan(self.dag.study)
         self.terminal.start()
-        if self.workflow.local_exec:
-            # Snakemake's rate limiter leaves a timer behind for each job, and each wakes the
-            # scheduler every second. After a few hundred jobs that takes a whole core.
-            self.workflow.scheduler.job_rate_limiter = None
 
     def notices(self) -> list[str]:
         if not (self.dag.is_planned and self.dag.study.requested):
             return []
-        searches, lines = searches_in(self.dag.requested_cells()), self.dag.study.left_out()
-        if count := sum(bool(search.published) for search in searches):
-            file = os.path.relpath(constants_file(self.dag.config))
+        searches, lines = searches_in(self.dag.requested_runs()), self.dag.study.left_out()
+        if adopted := [search for search in searches if search.published]:
+            file = constants_file(self.dag.config)
             lines.append(
-                f"The constants of {count:,} searches are the published ones, from {file}. "
-                "To search instead, add --config 'tuning={published: false}'."
+                f"The constants of {len(adopted):,} searches are the published ones, from "
+                f"{os.path.relpath(file)}. To search instead, add --config "
+                "'tuning={published: false}'."
             )
+            policies = {search.place["policy"] for search in adopted if file == OURS}
+            if changed := unconfirmed(policies, self.dag.record):
+                lines.append(
+                    f"Warning: The code or the packages behind {', '.join(changed)} have changed, "
+                    "so the published constants may no longer fit. `locud verify` shows whether "
+                    "the results are the same."
+                )
         if unfit := [search for search in searches if search.why_not_published]:
             lines.append(
                 f"No published constants fit {len(unfit):,} searches, so they are made here. "
                 f"The first is on {unfit[0].place['dataset']}: {unfit[0].why_not_published}."
             )
-        return lines + (self.dag.renewal.notices() if self.dag.renewal else [])
+        return lines + (self.dag.publishing.notices() if self.dag.publishing else [])
 
-    def succeed(self) -> None:
-        self.terminal.has_succeeded = True
-
-    def end(self) -> None:
+    def end(self, has_succeeded: bool) -> None:
         study = self.dag.study if self.dag.is_planned and self.dag.study.requested else None
-        if study and self.lock and self.terminal.has_succeeded and study.data.downloads:
+        if study and self.is_locked and has_succeeded and study.data.downloads:
             note_plan(study)  # The downloads have added to it.
-        self.terminal.end(study.data.what_is_missing() if study else [])
+        self.terminal.end(study.data.what_is_missing() if study else [], has_succeeded)

@@ -1,8 +1,4 @@
-"""What the screen shows of a run: progress, failures and the ending. The log file has the rest.
-
-This is a filter on Snakemake's logger. A logger plugin would have to be installed, and chosen
-before the Snakefile is read, so a plain `snakemake` could not have it.
-"""
+"""What the screen shows of a run: progress, failures and the ending. The log file has the rest."""
 
 import logging
 import os
@@ -11,15 +7,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from snakemake.logging import is_quiet_about
+from snakemake.logging import is_quiet_about, logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from locud.engine.gauge import Gauge
+from locud.engine.dag import Dag
+from locud.engine.gauge import Gauge, estimate
+from locud.engine.patches import filter_the_screen
 from locud.jobs.bundle import NEWS
 
 LINES_OF_A_LOG, FAILURES_IN_FULL = 40, 3
-NOTHING_TO_DO = "Nothing to be done"
-WORTH_SHOWING = (NOTHING_TO_DO, "Terminating", "Will exit", "Trying to restart", "SLURM run ID")
+WORTH_SHOWING = ("Nothing to be done", "Terminating", "Will exit", "Trying to restart", "SLURM run")
 # Snakemake repeats a failed command, which is pages long, and that it failed.
 REPETITIONS = ("CalledProcessError", "Exiting because a job execution failed")
 STEP_NAMES = {
@@ -30,40 +27,26 @@ STEP_NAMES = {
     "publish": "the publication",
 }
 
-Work = Callable[[str], dict[str, float]]
-
 
 class Terminal(logging.Filter):
-    """`work` gives the files still to be made behind an output, with the seconds for each.
-
-    `notices` gives what a user should know before the work starts. A download may add to it.
-    """
-
-    def __init__(self, workflow: Any, work: Work, notices: Callable[[], list[str]]) -> None:
+    def __init__(self, dag: Dag, notices: Callable[[], list[str]]) -> None:
+        """`notices` gives what to know before the work starts. A download may add to it."""
         super().__init__()
-        self.notices, self.given = notices, set[str]()
-        self.workflow, self.work, self.settings = workflow, work, workflow.output_settings
-        self.is_brief = not (self.settings.verbose or self.settings.dryrun)
-        self.quiet = self.settings.quiet or set()
-        self.is_running = self.has_succeeded = False
+        self.dag, self.notices, self.given = dag, notices, set[str]()
+        self.settings = dag.workflow.output_settings
+        self.is_brief, self.quiet = not self.settings.verbose, self.settings.quiet or set()
         self.logs: dict[int, list[str]] = {}
         self.failures = 0
-        in_place = self.is_brief and sys.stderr.isatty() and os.getenv("TERM") != "dumb"
-        self.gauge = Gauge(sys.stderr, in_place)
-
-    def attach(self, logger: logging.Logger) -> None:
+        stream = sys.stdout if self.settings.dryrun else sys.stderr  # As Snakemake does
+        self.gauge = Gauge(
+            stream, self.is_brief and stream.isatty() and os.getenv("TERM") != "dumb"
+        )
         logger.addFilter(self)
-        for handler in logger.handlers:
-            if handler.name == "DefaultStreamHandler":
-                handler.addFilter(self.lets_through)
+        filter_the_screen(logger, self.lets_through)
 
     def start(self) -> None:
         self.take_stock()
         if not is_quiet_about(self.quiet, "progress"):
-            if self.is_brief and self.gauge.expected:
-                self.say(
-                    f"Results to make: {len(self.gauge.expected):,}. --verbose shows each job."
-                )
             self.gauge.start()
 
     def give_notices(self) -> None:
@@ -73,28 +56,32 @@ class Terminal(logging.Filter):
                 self.say(notice)
 
     def take_stock(self) -> None:
+        """Tell of the notices and the work that are new."""
         self.give_notices()
-        for job in self.workflow.dag.needrun_jobs():
-            for output in job.output:
-                self.gauge.expect(self.work(str(output)))
+        needed = self.dag.workflow.dag.needrun_jobs(exclude_finished=False)
+        due = [job for step in needed for path in step.output for job in self.dag.due_jobs(path)]
+        new = [job for job in due if job.path not in self.gauge.expected]
+        self.gauge.expect({job.path: self.dag.seconds(job) for job in new})
+        if lines := estimate(new, self.dag.seconds):
+            data = self.dag.study.data
+            awaited = [
+                name for name in data.downloads if not Path(data.download_record(name)).exists()
+            ]
+            self.say("\n".join(lines) + f", besides those on {', '.join(awaited)}" * bool(awaited))
 
     def filter(self, record: Any) -> bool:
         """Take note of every record, whichever handlers will show it."""
         match getattr(record, "event", None):
-            case LogEvent.WORKFLOW_STARTED:
-                self.is_running = True
             case LogEvent.JOB_INFO:
                 self.job_starts(record)
             case LogEvent.JOB_FINISHED:
                 self.job_ends(record.job_id)
             case LogEvent.JOB_ERROR:
                 self.job_fails(record)
-            case _ if str(record.msg).startswith(NOTHING_TO_DO):
-                self.has_succeeded = True
         return True
 
     def lets_through(self, record: Any) -> bool:
-        if not (self.is_running and self.is_brief):
+        if not self.is_brief:
             return True
         event, text = getattr(record, "event", None), str(record.msg)
         if record.levelno == logging.INFO and event != LogEvent.SHELLCMD:
@@ -106,12 +93,20 @@ class Terminal(logging.Filter):
         return shown
 
     def job_starts(self, record: Any) -> None:
-        self.logs[record.jobid] = record.log
-        files = {path: cost for one in record.output for path, cost in self.work(one).items()}
-        if not self.settings.dryrun and not files.keys() <= self.gauge.expected.keys():
-            self.take_stock()  # A download has brought new jobs.
+        files = [job.path for output in record.output for job in self.dag.due_jobs(output)]
         # Snakemake knows only of a bundle's receipt, but a reader wants to see its files.
         record.output = list(dict.fromkeys([*record.output, *files]))
+        if self.settings.dryrun:
+            if self.is_brief and record.rule_msg:
+                self.say(record.rule_msg)
+            elif self.is_brief and record.output and not self.gauge.in_place:  # For a program
+                self.say(
+                    f"rule {record.rule_name}:\n    output: {', '.join(files or record.output)}"
+                )
+            return
+        self.logs[record.jobid] = record.log
+        if not self.gauge.expected.keys() >= set(files):
+            self.take_stock()  # A download has brought new jobs.
         if self.is_brief and not is_quiet_about(self.quiet, "progress"):
             if record.rule_name in STEP_NAMES:
                 self.say(f"Making {STEP_NAMES[record.rule_name]}")
@@ -141,12 +136,12 @@ class Terminal(logging.Filter):
         if not is_quiet_about(self.quiet, "all"):
             self.gauge.say(text)
 
-    def end(self, missing: list[str]) -> None:
+    def end(self, missing: list[str], has_succeeded: bool) -> None:
         """The headline and the report are shown if they were asked for, and are current."""
-        self.gauge.stop()
-        if self.is_running and self.settings.dryrun:
-            self.give_notices()
-        jobs = self.workflow.dag.jobs if self.has_succeeded and not self.settings.dryrun else []
+        if has_succeeded:
+            self.give_notices()  # There was no start if nothing was to be done.
+        is_made = has_succeeded and not self.settings.dryrun
+        jobs = self.dag.workflow.dag.jobs if is_made else []
         outputs = {Path(output).name: str(output) for job in jobs for output in job.output}
         if "headline.txt" in outputs:
             self.say("\n".join(["", *lines_of(outputs["headline.txt"]), ""]))
@@ -154,6 +149,8 @@ class Terminal(logging.Filter):
             self.gauge.say(line)
         if "report.html" in outputs:
             self.say(f"Report: {Path(outputs['report.html']).resolve()}")
+        if has_succeeded and self.settings.dryrun:
+            self.take_stock()
 
 
 def lines_of(path: str) -> list[str]:

@@ -33,7 +33,6 @@ class Task(NamedTuple):
     output: str
     log: str
     alone: bool  # It runs a user's code, which may leave state behind, so it shares no worker.
-    again: bool  # Make it even if it exists.
 
     def is_done(self) -> bool:
         return Path(self.output).exists()
@@ -46,14 +45,9 @@ class Task(NamedTuple):
         return Path(self.log).stat().st_mtime if Path(self.log).exists() else 0
 
 
-def supervise(module: str, receipt: str, *tasks: str) -> None:
-    work_through([Task(**json.loads(task)) for task in tasks], module, Path(receipt))
-
-
-def work_through(tasks: list[Task], module: str, receipt: Path) -> None:
-    for task in tasks:
-        if task.again:
-            Path(task.output).unlink(missing_ok=True)
+def supervise(module: str, receipt: str, *arguments: str) -> None:
+    tasks = [Task(**json.loads(argument)) for argument in arguments]
+    fix_string_hashes()
     # One that got the whole job killed, as for its memory, must not hold up the rest next time.
     waiting = sorted((task for task in tasks if not task.is_done()), key=Task.last_tried)
     tried, failed = waiting, []
@@ -68,7 +62,7 @@ def work_through(tasks: list[Task], module: str, receipt: Path) -> None:
     if failed:
         sys.exit(account_of(failed, len(tasks)))
     files = {task.output: sha256(Path(task.output)) for task in tasks}
-    write_text(receipt, json.dumps({"format": RECEIPT_FORMAT, "files": files}, indent=1))
+    write_text(Path(receipt), json.dumps({"format": RECEIPT_FORMAT, "files": files}, indent=1))
 
 
 def in_a_worker(batch: list[Task], module: str) -> int:
@@ -99,6 +93,11 @@ def pass_on_news(tasks: list[Task]) -> None:
     news = dict.fromkeys(line for line in lines if line.startswith(NEWS))
     for line in list(news)[:NEWS_SHOWN]:
         print(line, file=sys.stderr)
+
+
+def fix_string_hashes() -> None:
+    """For the processes to come, or a plug-in's sets would have another order in each."""
+    os.environ["PYTHONHASHSEED"] = "0"
 
 
 def print_to(log: Path) -> None:

@@ -20,8 +20,7 @@ from numba.core.caching import IndexDataCacheFile, UserProvidedCacheLocator
 
 from locud.errors import LocudError
 from locud.storage.digests import source_digest
-from locud.storage.files import cache_folder, sha256
-from locud.storage.locks import locked
+from locud.storage.files import cache_folder, locked, sha256
 
 
 def stored(compile_cached: Callable[[Any], Any], function: Any) -> Any:

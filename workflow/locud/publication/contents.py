@@ -13,7 +13,7 @@ from locud.analysis.measures.manifest import in_order
 from locud.analysis.names import OF_RUNS, TUNED
 from locud.analysis.paper import read_paper
 from locud.analysis.tables import derived
-from locud.config.groups import Settings, case_name
+from locud.config.settings import Settings, case_name
 from locud.paths import PAPER
 from locud.publication.groups import RunGroup, requested_groups, runs_of
 from locud.publication.record import Record, RunKey, SearchKey

@@ -16,7 +16,7 @@ from locud.storage.digests import digest_of, source_digest, source_of
 from locud.study.job import Job
 from locud.study.plan import Plan, PlannedRun
 from locud.study.ratings import AbsentRatings
-from locud.study.study import Study
+from locud.study.study import Study, results_folder
 
 CURRENT, OTHER_CODE = "current", "made by other code"
 ABSENT, OTHER_SETTINGS = "not published", "published with other settings"
@@ -132,6 +132,24 @@ def published_seconds(plan: Plan, record: Record) -> dict[str, float]:
         if (entry := group.entry(record)) and entry["recipe"] == group.recipe
         for run in group.runs
     }
+
+
+def unconfirmed(policies: set[str], record: Record) -> list[str]:
+    """Those whose tuned runs were published by other code, and have not been replayed since.
+
+    One group on synthetic data speaks for a policy, as the others would need their ratings.
+    """
+    tuned = [key for key in record.groups if key.protocol == "tuned" and key.policy in policies]
+    first = {key.policy: key for key in reversed(tuned) if not record.fingerprint(key.dataset)}
+    if not first:
+        return []
+    config, keys = published_config(), first.values()
+    used = {key.experiment for key in keys} & config["experiments"].keys()
+    config["experiments"] = {name: config["experiments"][name] for name in used}
+    datasets = {key.dataset for key in keys} & config["data"].keys()
+    plans = [Plan(config, results_folder(config), dataset, None) for dataset in datasets]
+    groups = [group for plan in plans for group in groups_of(plan) if group.key in keys]
+    return [group.key.policy for group in groups if group.code != record.groups[group.key]["code"]]
 
 
 def published_config() -> Config:

@@ -5,6 +5,7 @@ from typing import Any
 
 from locud.config.settings import NO_PROTOCOL, Config
 from locud.errors import LocudError
+from locud.publication.folder import restore
 from locud.publication.groups import (
     CURRENT,
     OTHER_CODE,
@@ -14,7 +15,7 @@ from locud.publication.groups import (
     requested_groups,
     runs_of,
 )
-from locud.publication.record import Record, publication_folder, read_record
+from locud.publication.record import FOLDER, Record, read_record
 from locud.storage.files import existing
 from locud.study.manifest import Manifest, manifest_of, searches_manifest
 from locud.study.plan import Plan
@@ -31,7 +32,8 @@ class PublishPlan:
 
     def __init__(self, study: Study, everything: bool) -> None:
         self.study, self.everything = study, everything
-        self.record, self.whole = read_record(publication_folder()), published_config()
+        restore(FOLDER)
+        self.record, self.whole = read_record(FOLDER), published_config()
         self.decided: dict[RunGroup, bool] = {}  # Once, as jobs will change what is at hand.
         for key, ours, theirs in differences(essence(study.config), essence(self.whole)):
             raise LocudError(

@@ -29,6 +29,7 @@ from locud.publication.contents import (
     run_keys,
     search_keys,
 )
+from locud.publication.folder import replace_files
 from locud.publication.groups import requested_groups, whole_study
 from locud.publication.record import (
     FOLDER,
@@ -37,13 +38,11 @@ from locud.publication.record import (
     RunKey,
     SearchKey,
     named,
-    publication_folder,
     read_record,
 )
 from locud.storage.digests import digest_of
-from locud.storage.files import atomic, sha256, write_text
+from locud.storage.files import locked, sha256, write_text
 from locud.storage.formats import load
-from locud.storage.locks import locked
 from locud.study.published import as_json
 from locud.study.study import Study, searches_in
 
@@ -52,14 +51,15 @@ MOST_BYTES, LARGEST_PLAIN_TABLE = 15_000_000, 1_000_000
 
 def publish(manifest_file: Path) -> None:
     with locked(Path(".snakemake", "publication.lock")):
-        part, base = read_manifest(manifest_file), publication_folder()
-        record, fresh = read_record(base), measure(part)
-        is_first = not (base / TUNED).exists()
+        part, record = read_manifest(manifest_file), read_record(FOLDER)
+        fresh, is_first = measure(part), not (FOLDER / NAME).exists()
         if is_first and not part["settings"]:
-            raise LocudError("Nothing was published: there are no runs, here or in docs/results.")
-        contents = fresh if is_first else merged(Contents.read(base), fresh, record)
+            raise LocudError(f"Nothing was published: there are no runs, here or in {FOLDER}.")
+        kept = fresh if is_first else Contents.read(FOLDER)
+        contents = fresh if is_first else merged(kept, fresh, record)
         note(part, fresh, record)
         study = whole_study(record)
+        expire_edge_warnings(kept, fresh, record, study)
         contents = arranged(contents, record, study)
         add_checksums(contents, record)
         size = write(all_tables(contents, record, study), contents, record)
@@ -68,8 +68,9 @@ def publish(manifest_file: Path) -> None:
         searched
     )
     print(f"Renewed {renewed}. {FOLDER} has {size / 1e6:.1f} MB.")
-    # Planned again, as the constants may have changed.
-    due = [group for group in requested_groups(whole_study(record)) if not group.is_covered(record)]
+    if contents.searches != kept.searches or is_first:
+        study = whole_study(record)  # With the constants that have just been published
+    due = [group for group in requested_groups(study) if not group.is_covered(record)]
     if due:
         experiments = " ".join(dict.fromkeys(group.key.experiment for group in due))
         print(f"Still to be published: {len(due):,} groups of runs, of {experiments}")
@@ -131,6 +132,17 @@ def note(part: Manifest, fresh: Contents, record: Record) -> None:
     record.searches |= {key: {"part": number} for key in searched}
 
 
+def expire_edge_warnings(kept: Contents, fresh: Contents, record: Record, study: Study) -> None:
+    """A group's rows warn of a winner at its span's limit. A search can change that alone."""
+    staying = record.groups.keys() - run_keys(fresh.sources["runs"])
+    for group in requested_groups(study):
+        if (search := group.runs[0].search) and group.key in staying:
+            [key] = by_key([dict(search.place)])
+            old, new = kept.searches.get(key), fresh.searches.get(key)
+            if old and new and old["on_edge"] != new["on_edge"]:
+                record.groups[group.key]["tuned"] = None
+
+
 def arranged(contents: Contents, record: Record, study: Study) -> Contents:
     """In the plan's order, whichever part came first, and without the rows that it has dropped."""
     manifest = manifest_for(study, list(requested_groups(study)))
@@ -182,7 +194,10 @@ def add_checksums(contents: Contents, record: Record) -> None:
 
 
 def write(tables: Tables, contents: Contents, record: Record) -> int:
-    """All is made aside first. Other tables and figures in the folder are stale, and go."""
+    listed = set(record.files)
+    if not listed and (FOLDER / NAME).exists():  # An earlier release listed only its figures.
+        listed = {NAME, TUNED, *record.figures}
+        listed |= {f"{name}{suffix}" for name in tables for suffix in (".csv", PACKED)}
     with TemporaryDirectory(prefix="locud-") as folder:
         made = Path(folder)
         for name, table in tables.items():
@@ -192,18 +207,14 @@ def write(tables: Tables, contents: Contents, record: Record) -> int:
         drawn = [path for name in PUBLISHED_FIGURES for path in made.glob(f"figures/{name}.png")]
         record.figures = {path.name: sha256(path)[:16] for path in drawn}
         files = dict(map(as_published, [*made.glob("*.csv"), made / TUNED, *drawn]))
+    record.files = sorted([NAME, *files])
     files[NAME] = record.as_json().encode()
     if (size := sum(map(len, files.values()))) >= MOST_BYTES:
         raise LocudError(
             f"Nothing was published: the files take {size / 1e6:.1f} MB, and the limit is "
             f"{MOST_BYTES / 1e6:g} MB."
         )
-    for name, content in files.items():
-        with atomic(FOLDER / name) as scratch:
-            scratch.write_bytes(content)
-    for path in list(FOLDER.iterdir()):
-        if path.name.endswith((".csv", PACKED, ".png")) and path.name not in files:
-            path.unlink()
+    replace_files(FOLDER, files, listed)
     return size
 
 

@@ -15,7 +15,7 @@ from locud.storage.digests import versions
 
 FORMAT = 1
 NAME = "publication.json"
-FOLDER = PUBLICATION.relative_to(ROOT)
+FOLDER = PUBLICATION.relative_to(ROOT)  # Where `publish` works. In a clone, it is the project's.
 PACKAGES = ("numba", "optuna", "pandas", "seaborn", "sklearn", "snakemake")
 NUMERICAL = ("llvmlite", "numba", "numpy", "scikit-learn", "scipy")
 
@@ -49,6 +49,7 @@ class Record:
     groups: dict[RunKey, Entry] = field(default_factory=dict)  # Stored as `settings`
     searches: dict[SearchKey, Entry] = field(default_factory=dict)
     figures: dict[str, str] = field(default_factory=dict)  # Their checksums
+    files: list[str] = field(default_factory=list)  # All that `publish` wrote.
 
     def facts(self, dataset: str) -> Entry:
         return next((facts for facts in self.datasets if facts["dataset"] == dataset), {})
@@ -75,12 +76,8 @@ class Record:
             for name, entries in lists.items()
         ]
         sections.append(f'"figures": {json.dumps(self.figures, indent=0, sort_keys=True)}')
+        sections.append(f'"files": {json.dumps(self.files, indent=0)}')
         return f'{{"format": {FORMAT},\n' + ",\n".join(sections) + "}\n"
-
-
-def publication_folder() -> Path:
-    """The one in the working folder, where `publish` writes; failing that, the project's."""
-    return FOLDER if (FOLDER / NAME).exists() else PUBLICATION
 
 
 def read_record(folder: Path) -> Record:
@@ -90,7 +87,14 @@ def read_record(folder: Path) -> Record:
         if stored["format"] <= FORMAT:
             groups = {RunKey(*entry.pop("place")): entry for entry in stored["settings"]}
             searches = {SearchKey(*entry.pop("place")): entry for entry in stored["searches"]}
-            return Record(stored["parts"], stored["datasets"], groups, searches, stored["figures"])
+            return Record(
+                stored["parts"],
+                stored["datasets"],
+                groups,
+                searches,
+                stored["figures"],
+                stored.get("files", []),
+            )
     except FileNotFoundError:
         return Record()
     except OSError as error:
@@ -102,16 +106,22 @@ def read_record(folder: Path) -> Record:
 
 def machine() -> Entry:
     from llvmlite.binding import get_host_cpu_name
+    from threadpoolctl import threadpool_info
 
     software = {"locud": __version__, "python": platform.python_version()}
     packages = dict(sorted(versions(PACKAGES).items()))
-    return {"cpu": f"{platform.machine()} {get_host_cpu_name()}", "versions": software | packages}
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    return {
+        "cpu": f"{platform.machine()} {get_host_cpu_name()}",
+        "blas": sorted({f"{pool['internal_api']} {pool.get('architecture')}" for pool in pools}),
+        "versions": software | packages,
+    }
 
 
 def rounds_as_here(part: Entry) -> bool:
     here = machine()
     alike = (part["versions"].get(name) == here["versions"].get(name) for name in NUMERICAL)
-    return part["cpu"] == here["cpu"] and all(alike)
+    return all(part.get(key, here[key]) == here[key] for key in ("cpu", "blas")) and all(alike)
 
 
 def commit() -> str | None:

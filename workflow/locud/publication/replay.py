@@ -23,7 +23,8 @@ from locud.study.plan import PlannedRun
 from locud.study.study import Study
 
 # Ten digits are published. Scores have seven, and a near tie of two may fall either way.
-TOLERANCES = {"runs": (2e-9, 0.0), "curve_runs": (2e-9, 0.0)}
+NINE_DIGITS = 2e-9
+TOLERANCES = {"runs": (NINE_DIGITS, 0.0), "curve_runs": (NINE_DIGITS, 0.0)}
 OTHER_TOLERANCE = (1e-5, 0.0)
 OF_THE_FILE = ["file", "warning"]  # Columns that say where a run is from, not how it went.
 

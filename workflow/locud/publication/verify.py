@@ -12,12 +12,13 @@ from tempfile import TemporaryDirectory
 
 from locud.analysis.folder import reading
 from locud.errors import LocudError, unknown
+from locud.jobs.bundle import fix_string_hashes
 from locud.paths import PUBLICATION
 from locud.publication.contents import Contents, all_tables, run_keys
 from locud.publication.differences import differing_rows
 from locud.publication.groups import RunGroup, published_config, requested_groups, whole_study
 from locud.publication.record import FOLDER, NAME, RunKey, named, read_record, rounds_as_here
-from locud.publication.replay import Rerunner
+from locud.publication.replay import NINE_DIGITS, Rerunner
 from locud.publication.sample import in_turn, kinds, seconds
 from locud.storage.digests import digest_of
 from locud.storage.files import sha256, write_text
@@ -29,6 +30,8 @@ MOST_WORKERS = 4
 # Tables have six digits, so another machine may round the last one the other way.
 TABLE_TOLERANCE = (1.1e-5, 1e-9)
 MOST_BY_ROUNDING = 0.03  # Of a run's regret, once rounding has turned one of its choices.
+# Policies whose single-precision products the BLAS rounds, and how far that moves most runs.
+USUAL_BY_ROUNDING = {"mixture": 1e-4}
 
 
 def verify(experiments: list[str], sample: int | None, data_dir: Path | None) -> bool:
@@ -181,19 +184,20 @@ class Verification:
     ) -> tuple[int, list[RunGroup]]:
         """Once some have failed, it replays no more than `stop_after`."""
         faults, played, confirmed = 0, 0, []
+        fix_string_hashes()
         pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
         try:
-            replayer = Rerunner(self.study, self.contents.sources, pool)
-            replayer.start([(group, run) for group, run, _ in chosen])
+            rerunner = Rerunner(self.study, self.contents.sources, pool)
+            rerunner.start([(group, run) for group, run, _ in chosen])
             for group, run, its_kind in chosen:
                 if faults and played >= stop_after:
                     break
-                played, outcome = played + 1, replayer.outcome(group, run)
+                played, outcome = played + 1, rerunner.outcome(group, run)
                 row = f"{named(group.key)}, seed {run.seed}"
                 if not outcome.faults:
                     confirmed += its_kind
                 elif outcome.regret_moved <= MOST_BY_ROUNDING and self.is_rounding(
-                    replayer, group, run
+                    rerunner, group, run
                 ):
                     confirmed += its_kind
                     print(f"Replay: {row} differs by rounding: {outcome.regret_moved:.1e}.")
@@ -207,14 +211,19 @@ class Verification:
         print(f"Replay: {played - faults:,} of {played:,} agree.")
         return faults, confirmed
 
-    def is_rounding(self, replayer: Rerunner, group: RunGroup, run: PlannedRun) -> bool:
+    def is_rounding(self, rerunner: Rerunner, group: RunGroup, run: PlannedRun) -> bool:
         """Another machine's rounding turns a choice in a rare run; other code, in every seed."""
-        made_by = self.record.parts[self.record.groups[group.key]["part"] - 1]
-        others = [other for other in group.runs if other is not run][:2]
-        if not others or rounds_as_here(made_by):
+        entry, usual = self.record.groups[group.key], USUAL_BY_ROUNDING.get(group.key.policy, 0)
+        parts = [
+            self.record.parts[entry[role] - 1] for role in ("part", "replayed") if role in entry
+        ]
+        others = [other for other in group.runs if other is not run][: 3 if usual else 2]
+        if not others or all(map(rounds_as_here, parts)):
             return False
-        replayer.start([(group, other) for other in others])
-        return not any(replayer.outcome(group, other).faults for other in others)
+        rerunner.start([(group, other) for other in others])
+        outcomes = [rerunner.outcome(group, other) for other in others]
+        agreeing = sum(not faults or NINE_DIGITS < moved <= usual for faults, moved in outcomes)
+        return agreeing >= min(2, len(others))
 
     def note(self, confirmed: list[RunGroup], replayed: int) -> None:
         datasets = {group.key.dataset for group in confirmed}

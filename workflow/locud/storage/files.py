@@ -1,11 +1,14 @@
-"""Atomic writes, content hashes, and where files are."""
+"""Atomic writes, locks, content hashes, and where files are."""
 
 import hashlib
 import os
+import sys
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from locud.errors import LocudError
 
 
 @contextmanager
@@ -23,6 +26,28 @@ def atomic(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+@contextmanager
+def locked(path: Path, if_taken: str | None = None) -> Iterator[None]:
+    """Wait for the lock; or, with `if_taken`, fail at once with that message.
+
+    It ends with its holder, so that a crash leaves none behind.
+    """
+    from filelock import FileLock, Timeout  # Slow to load, and most jobs take no lock.
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(path, timeout=0 if if_taken else -1, thread_local=False, fallback_to_soft=False)
+    with ExitStack() as held:
+        try:
+            held.enter_context(lock)
+        except Timeout:
+            raise LocudError(if_taken) from None
+        except (OSError, NotImplementedError):  # Some network file systems have no locks.
+            if if_taken:
+                advice = "Take care to run only one workflow there."
+                print(f"Warning: {path.parent} cannot be locked. {advice}", file=sys.stderr)
+        yield
 
 
 def sha256(path: Path) -> str:

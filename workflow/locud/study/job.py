@@ -46,6 +46,11 @@ class Job:
     def path(self) -> str:
         return f"{self.stem}-{self.digest}.npz"
 
+    @cached_property
+    def kind(self) -> str:
+        """The folder under results/<study>/, such as `runs`."""
+        return ResultPath.parse(self.path).kind
+
     def order(self) -> str:
         """All that the job's process needs to know, as one argument."""
         fields = {name: getattr(self, name) for name in ("modules", "inputs", "digest")}
@@ -53,11 +58,15 @@ class Job:
         return json.dumps({"code": code, "settings": settings, **fields})
 
 
-def kind_of(path: str) -> str:
-    """The folder under results/<study>/."""
-    return path.split("/")[2]
+class ResultPath(NamedTuple):
+    """The parts of results/<study>/[bundles/]<kind>/<dataset>/..., a planned file or a receipt."""
 
+    kind: str
+    dataset: str
+    log: str
 
-def log_of(path: str) -> str:
-    results, study, rest = path.split("/", 2)
-    return str(Path(results, study, "logs", rest).with_suffix(".log"))
+    @classmethod
+    def parse(cls, path: str) -> "ResultPath":
+        results, study, rest = path.split("/", 2)
+        kind, dataset, *_ = rest.removeprefix("bundles/").split("/")
+        return cls(kind, dataset, str(Path(results, study, "logs", rest).with_suffix(".log")))

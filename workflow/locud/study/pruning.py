@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from locud.errors import call_with_paths
 from locud.storage.digests import digest_of
 from locud.storage.files import existing, write_text
-from locud.study.job import log_of
+from locud.study.job import ResultPath
 from locud.study.plan import PlannedRun
 from locud.study.study import Study
 
@@ -28,8 +28,8 @@ class Pruning(NamedTuple):
     spared: int  # Files that are neither replaced nor in today's plan.
 
 
-def place_of(experiment: str, cell: PlannedRun) -> str:
-    return digest_of([experiment, cell.dataset, cell.case, cell.protocol, cell.policy, cell.seed])
+def place_of(experiment: str, run: PlannedRun) -> str:
+    return digest_of([experiment, run.dataset, run.case, run.protocol, run.policy, run.seed])
 
 
 def ledger_file(study: Study) -> Path:
@@ -50,25 +50,25 @@ def note_plan(study: Study) -> None:
 
     def entry(path: str, jobs: dict[str, Any]) -> dict[str, list[str]]:
         if path not in ledger:
-            inputs = [one for one in jobs[path].inputs.values() if one in jobs]
+            inputs = [source for source in jobs[path].inputs.values() if source in jobs]
             ledger[path] = {"places": [], "inputs": inputs}
-            for one in inputs:
-                entry(one, jobs)
+            for source in inputs:
+                entry(source, jobs)
         return ledger[path]
 
     for experiment in study.requested:
-        for cell in study.cells(experiment):
-            noted = entry(cell.job.path, study.plan(cell.dataset).jobs)
-            noted["places"] = sorted({*noted["places"], place_of(experiment, cell)})
+        for run in study.cells(experiment):
+            noted = entry(run.job.path, study.plan(run.dataset).jobs)
+            noted["places"] = sorted({*noted["places"], place_of(experiment, run)})
     write_text(ledger_file(study), json.dumps({"format": LEDGER_FORMAT, "files": ledger}))
 
 
 def find_replaced(study: Study) -> Pruning:
     ledger = read_ledger(study)
-    cells = [(name, cell) for name in study.config["experiments"] for cell in study.cells(name)]
+    runs = [(name, run) for name in study.config["experiments"] for run in study.cells(name)]
     planned = {path for plan in study.plans.values() for path in plan.jobs}
     finished = existing(planned)
-    filled = {place_of(name, cell) for name, cell in cells if cell.job.path in finished}
+    filled = {place_of(name, run) for name, run in runs if run.job.path in finished}
     staying = set(planned)
     waiting = [path for path, noted in ledger.items() if not filled.issuperset(noted["places"])]
     while waiting:
@@ -91,7 +91,7 @@ def prune(folder: str, replaced: list[str], spared: int) -> str:
     spent = [str(receipt) for receipt in receipts if not set(replaced).isdisjoint(listed(receipt))]
     for path in [*spent, *replaced]:
         Path(path).unlink(missing_ok=True)
-        Path(log_of(path)).unlink(missing_ok=True)
+        Path(ResultPath.parse(path).log).unlink(missing_ok=True)
     done = f"Deleted {len(replaced):,} files that others have replaced ({size / 1e6:.1f} MB)."
     kept = (
         f" Kept {spared:,} that this config does not use, since no finished result has taken their "
@@ -100,7 +100,7 @@ def prune(folder: str, replaced: list[str], spared: int) -> str:
     return done + kept * bool(spared)
 
 
-def carry_out(found: Path) -> None:
+def main(found: Path) -> None:
     """The list of files is too long for a command line, so it comes in a file."""
     print(prune(*json.loads(found.read_bytes())))
 
@@ -113,4 +113,4 @@ def listed(receipt: Path) -> list[str]:
 
 
 if __name__ == "__main__":
-    call_with_paths(carry_out)
+    call_with_paths(main)
