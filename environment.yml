@@ -5,7 +5,6 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - --editable .
       - alembic==1.20.1
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
@@ -119,3 +118,4 @@ dependencies:
       - uv==0.13.15
       - wrapt==2.5.2
       - yte==1.9.4
+      - --editable .

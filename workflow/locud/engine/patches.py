@@ -11,8 +11,7 @@ from contextlib import AbstractContextManager, chdir
 from pathlib import Path
 from typing import Any, NoReturn
 
-import snakemake.dag
-import snakemake.rules
+import snakemake.api  # First, as its other modules import each other in a circle
 from snakemake.profiles import ProfileConfigFileParser
 from snakemake.scheduling.job_scheduler import JobScheduler
 from snakemake.settings.types import DeploymentMethod, RerunTrigger
@@ -45,7 +44,7 @@ def mend_any_process(workflow: Any) -> None:
         """Snakemake fails a job whose input is dated in the future. Here, names decide."""
 
     wrap(snakemake.rules, "InputFunctionException", without_traceback)
-    snakemake.dag.DAG.check_output_mtime = no_check
+    snakemake.workflow.DAG.check_output_mtime = no_check
     # Jobs run in the Python that planned them, as their names hold its packages' versions.
     methods = workflow.deployment_settings.deployment_method
     workflow.deployment_settings.deployment_method = methods - {DeploymentMethod.CONDA}
