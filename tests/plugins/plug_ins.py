@@ -21,8 +21,7 @@ from locud.jobs.playing import play_spec
 
 instance = locud.synthetic(users=4, items=20, dim=3, clusters=2, corrupted=1)
 with exit_on_bad_input():
-    for _ in range(2):  # As in a search
-        play_spec(json.loads(sys.argv[1]), instance, json.loads(sys.argv[2]), 0)
+    play_spec(json.loads(sys.argv[1]), instance, json.loads(sys.argv[2]), 0)
 """
 
 

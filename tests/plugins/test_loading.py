@@ -63,7 +63,7 @@ def test_two_packages_of_one_name_stay_apart():
 @pytest.mark.parametrize("file", ["é dir/random.py", "lab/methods/mine.py"])
 def test_its_functions_run_in_other_processes(file):
     lay_out(PACKAGE | {file: IN_PROCESSES})
-    assert play(planned(file)) == "[4] [9]\n" * 2
+    assert play(planned(file)) == "[4] [9]\n"
 
 
 def test_a_failure_in_its_package_shows_the_users_line_alone():

@@ -169,11 +169,12 @@ def published(tmp_path):
     identity = search_settings(synthetic_study(), "linucb")["identity"] | {
         "seeds": [1000, 1001, 1002]
     }
+    constants = {"beta": 1, "ridge": 1, "bonus": "sqrt"}
     search = {
         "dataset": "synthetic",
         "identity": identity,
-        "constants": {"beta": 1},
-        "picks": {"best": {"constants": {"beta": 1}}},
+        "constants": constants,
+        "picks": {"best": {"constants": constants}},
         "on_edge": [],
     }
     (tmp_path / "tuned.json").write_text(json.dumps({"format": 1, "searches": [search]}))
