@@ -21,8 +21,9 @@ class CompiledLinUCB:
         add_sample(self.inverses[user], self.thetas[user], self.items[item], reward)
 
 
-# With these flags the compiler may reorder a sum, and so add several terms at once.
-@numba.njit(fastmath={"reassoc", "contract"})
+# `cache` keeps the code in __pycache__, or every run and every trial of a search would compile it.
+# `fastmath` lets the compiler reorder a sum, and so add several terms at once.
+@numba.njit(cache=True, fastmath={"reassoc", "contract"})
 def best_item(inverse, theta, items, slate, beta):
     """The largest x.theta + beta sqrt(x' M^-1 x). Of ties, the first wins."""
     offered = items[slate]
@@ -39,7 +40,7 @@ def best_item(inverse, theta, items, slate, beta):
     return best
 
 
-@numba.njit(fastmath={"reassoc", "contract"})
+@numba.njit(cache=True, fastmath={"reassoc", "contract"})
 def add_sample(inverse, theta, x, reward):
     """M += x x' and b += r x, in place, by the Sherman-Morrison formula."""
     direction = inverse @ x

@@ -1,4 +1,5 @@
 # ./run snakemake --cores 2 --configfile examples/robust_club.yaml
+# To be quick, it searches only two constants. The built-in rclub-wcu searches six, so it should lead.
 study: robust-club
 datasets: [synthetic]
 data:

@@ -1,14 +1,9 @@
-"""The files of examples/, which are on no path."""
+"""The paper's algorithms as examples/ has them. That folder is on no path."""
 
-from importlib.util import module_from_spec, spec_from_file_location
+from importlib import import_module
 from pathlib import Path
 
+from locud.plugins.aliases import alias
 
-def example(name):
-    spec = spec_from_file_location(name, Path(__file__).parents[2] / "examples" / f"{name}.py")
-    module = module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-robust_club = example("robust_club")
+EXAMPLES = Path(__file__).parents[2] / "examples"
+robust_club = import_module(alias(EXAMPLES / "robust_club.py"))

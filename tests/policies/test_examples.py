@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import locud
+from locud.plugins.loading import load_module
 from plain import policies
-from plain.examples import example, robust_club
+from plain.examples import EXAMPLES, robust_club
 from plain.playing import assert_same_rounds, make_case, play, step_through
 
 
@@ -40,7 +41,7 @@ def test_robust_club_is_rclub_wcu_and_its_detector_is_occud(scale, changes):
 
 
 def test_compiled_linucb_is_linucb_ind():
-    compiled = example("compiled_linucb").CompiledLinUCB
+    compiled = load_module(EXAMPLES / "compiled_linucb.py").CompiledLinUCB
     for dim, beta in ((4, 0.7), (19, 0.2)):
         case = make_case(5000, dim=dim)
         plain = policies.make_policy(

@@ -15,6 +15,7 @@ from locud.kernels.vectors import as_vectors
 
 # A run calls none of these on a subclass, so overriding one would change nothing.
 NEVER_CALLED = ("play_rounds", "independent", "estimate")
+USUAL_INDICES, USUAL_REWARDS = (int, np.int64), (float, bool, np.bool_)
 
 
 class Policy(ABC):
@@ -57,7 +58,7 @@ class Policy(ABC):
     def update(self, user: int, item: int, reward: float) -> None:
         """Learn from the reward that the user gave the item. True and False count as 1 and 0."""
         user, item = index("user", user, self.users), index("item", item, len(self.items))
-        if not (isinstance(reward, (float, bool, np.bool_)) and math.isfinite(reward)):
+        if not (isinstance(reward, USUAL_REWARDS) and math.isfinite(reward)):
             reward = real_number("reward", reward)
         self._learn(user, item, float(reward))
 
@@ -114,6 +115,6 @@ def plays_in_batches(policy: object) -> bool:
 
 def index(name: str, value: Any, count: int) -> int:
     """A whole number below `count`. The usual types skip the general, slower check."""
-    if type(value) in (int, np.int64) and 0 <= value < count:
+    if type(value) in USUAL_INDICES and 0 <= value < count:
         return int(value)
     return whole_number(name, value, 0, count - 1)
