@@ -22,7 +22,7 @@ $defs:
       bonus: {enum: [sqrt, linear]}
       timing: {enum: [current, lagged, released]}
       merges: {type: boolean}
-      occud_rule: {enum: [algorithm, released]}
+      occud_rule: {enum: [algorithm, released, current]}
       occud_factor: {type: number, exclusiveMinimum: 0}
       corruption: {enum: [known, unknown]}
   searches: # Those of the tuned.json that `tuning.published` names
@@ -54,7 +54,7 @@ properties:
     minItems: 1
     uniqueItems: true
     items: {enum: [paper, released, recovered, tuned]}
-  seeds:
+  seeds: &seeds
     type: array
     minItems: 1
     uniqueItems: true
@@ -91,6 +91,7 @@ properties:
           features: {enum: [paper, centred]}
           factors: *count
           least_ratings: *count
+          synthetic_items: {type: boolean}
         kind: {enum: [synthetic, movielens, amazon, yelp, ratings, vectors]}
         version: {enum: [ml-100k, ml-1m, ml-20m, ml-25m]}
         path: {type: [string, "null"], minLength: 1}
@@ -193,6 +194,7 @@ properties:
         datasets: *names
         policies: *names
         protocols: *protocols
+        seeds: *seeds
         max_seeds: *count
         tune_for: *settings
         refine_for: *settings

@@ -7,7 +7,7 @@ from locud.config.datasets import check_dataset
 from locud.config.experiments import check_attack, check_experiment, chosen
 from locud.config.left_out import named_in
 from locud.config.schema import conform, constants_rule, load_schema
-from locud.config.settings import NO_PROTOCOL, PLUGINS, Config, Settings, cases, entry_of
+from locud.config.settings import NO_PROTOCOL, PLUGINS, Config, Settings, cases, entry_of, seeds_of
 from locud.config.spaces import check_span, check_tuning
 from locud.detectors.names import WATCHERS
 from locud.errors import LocudError, under, unknown
@@ -82,7 +82,7 @@ def check_config(raw: Config) -> Config:
 def most_runs(config: Config, name: str) -> int:
     experiment = config["experiments"][name]
     pairs = len(experiment["policies"]) * len(experiment["protocols"])
-    seeds = config["seeds"][: experiment.get("max_seeds")]
+    seeds = seeds_of(config, experiment)
     per_case = len(experiment["datasets"]) * len(seeds) * (1 if "variants" in experiment else pairs)
     return len(cases(experiment)) * per_case
 

@@ -99,6 +99,8 @@ def check_fit(data: Settings, world: Settings, given: Settings) -> None:
     elif not has_ratings:
         setting = "preferences" if rewards == "ratings" else "feedback"
         raise LocudError(f"{setting}: {rewards} needs real ratings. Leave it out of `datasets`.")
+    elif data.get("synthetic_items"):
+        raise LocudError("Real ratings as rewards belong to real items. Drop synthetic_items.")
     if data["labels"] in (None, "stratified"):
         limits.append(("corrupted", data["corrupted"], "users"))
     for name, value, limit in limits:

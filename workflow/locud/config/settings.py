@@ -22,6 +22,7 @@ FOR_REPLAYS = ("features", "factors", "least_ratings")
 DATA_SETTINGS = (
     *("users", "items", "dim", "clusters", "corrupted", "preferences", "labels", "threshold"),
     *FOR_REPLAYS,
+    "synthetic_items",
 )
 SHARE = "corrupted_share"  # It is turned into `corrupted` and `labels`, so no job hears of it.
 OF_WORLD_OR_DATA = (*DEFAULTS, *DATA_SETTINGS, SHARE)
@@ -56,6 +57,10 @@ def changes_in(experiment: Config, case: Settings) -> Settings:
             changes["alpha1"] = changes["alpha1"] or (NEXT_TO_NOTHING if floor else 0)
             changes["offset"] = floor and floor / changes["alpha1"]
     return changes
+
+
+def seeds_of(config: Config, experiment: Config) -> list[int]:
+    return experiment.get("seeds", config["seeds"])[: experiment.get("max_seeds")]
 
 
 def usual_settings(config: Config, dataset: str) -> Settings:

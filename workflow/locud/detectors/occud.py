@@ -31,15 +31,17 @@ def occud(policy: Club) -> Detection:
         width = np.sqrt(dim * np.log1p(samples / (constants.ridge * dim)) + 2 * np.log(rounds))
         return (width + np.sqrt(constants.ridge) + offset) / np.sqrt(eigenvalues)
 
+    samples = policy.pools.samples
     if constants.occud_rule == "released":
         visits, sizes = rounds / policy.users, np.bincount(pool_of)[pool_of]
         thresholds = 8 * (confidence(visits) + confidence(sizes * visits))  # The authors' code
+    elif constants.occud_rule == "current":
+        thresholds = 8 * (confidence(samples[: policy.users]) + confidence(samples[pool_of]))
     else:
         at_hand, of_robust = np.flatnonzero(~(pooled & discounted)), np.empty(policy.users)
         of_robust[at_hand] = own.smallest_eigenvalues(at_hand, dim)
         of_unweighted = of_robust.copy()
         of_robust[pooled], of_unweighted[discounted] = least(clusters)[cluster], least(plain)
-        samples = policy.pools.samples
         thresholds = error_bound(samples[pool_of], of_robust, constants.offset)
         thresholds += error_bound(samples[: policy.users], of_unweighted, 0.0)
     thresholds *= constants.occud_factor

@@ -8,7 +8,7 @@ import numpy as np
 from locud.jobs.settings import InstanceSettings
 from locud.jobs.spec import JobSpec, main
 from locud.storage.features import load_features
-from locud.world.instance import Instance, k_means, random_users, synthetic
+from locud.world.instance import Instance, k_means, random_users, random_vectors, synthetic
 from locud.world.kinds import AnyInstance
 
 
@@ -26,7 +26,10 @@ def make(spec: JobSpec[InstanceSettings], output: Path) -> None:
             centres = centres_of(features.users, labels)
         is_own = labels is None or wanted["preferences"] == "own"
         vectors = features.users if is_own else centres[labels]
-        instance = Instance(features.items, vectors, corrupted, labels)
+        items = features.items
+        if wanted.get("synthetic_items"):
+            items = random_vectors(len(items), items.shape[1], wanted["seed"], "items")
+        instance = Instance(items, vectors, corrupted, labels)
     else:
         instance = synthetic(**wanted)
     header = {"facts": facts(instance) | {"fingerprint": fingerprint}}

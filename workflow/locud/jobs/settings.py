@@ -31,6 +31,7 @@ class InstanceSettings(TypedDict):
     corrupted: int
     preferences: str
     seed: int
+    synthetic_items: NotRequired[bool]  # In place of the features' items
 
 
 class PlaySettings(TypedDict):

@@ -10,7 +10,7 @@ SMALLEST_RIDGE = 1e-8  # Below this, rank-one updates of the inverse lose their 
 MAD_TO_SD = 1.4826  # The median absolute deviation of a normal distribution, times this, is its sd.
 BONUSES = ("sqrt", "linear")
 TIMINGS = ("current", "lagged", "released")
-OCCUD_RULES = ("algorithm", "released")
+OCCUD_RULES = ("algorithm", "released", "current")
 
 
 def positive(name: str, value: Any) -> float:

@@ -11,6 +11,7 @@ from locud.config.settings import (
     changes_in,
     policy_protocol_pairs,
     real_rewards,
+    seeds_of,
     usual_settings,
 )
 from locud.errors import LocudError
@@ -61,7 +62,7 @@ class Plan(RunPlanner):
             for policy, protocol in policy_protocol_pairs(config, dataset, experiment, case):
                 is_tuned = protocol == "tuned"
                 search = self.tuning.search_for(experiment, changes, policy) if is_tuned else None
-                for seed in config["seeds"][: experiment.get("max_seeds")]:
+                for seed in seeds_of(config, experiment):
                     base = self.base_job(changes, protocol, policy, seed)
                     if search:
                         base = search.tuned(base, changes.get("pick", "best"))

@@ -61,7 +61,7 @@ class RunPlanner:
         )
 
     def features(self, data: Settings) -> Job:
-        unused = (*FOR_REPLAYS, "clusters", "preferences")
+        unused = (*FOR_REPLAYS, "clusters", "preferences", "synthetic_items")
         used = {key: value for key, value in shaping(data).items() if key not in unused}
         if data["labels"] != "stratified":
             used["corrupted"] = None
@@ -73,6 +73,8 @@ class RunPlanner:
         if self.ratings:
             features = self.features(data)
             settings["features"], inputs["features"] = features.digest, features.path
+            if data.get("synthetic_items"):
+                settings["synthetic_items"] = True
         stem = f"{self.folder}/instances/{self.dataset}/seed{seed}"
         return self.add(Job(stem, settings, ("locud.jobs.instance",), inputs, Size.of(data)))
 

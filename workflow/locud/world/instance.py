@@ -72,7 +72,7 @@ def synthetic(
     require_memory(40 * (users + items) * dim, f"An instance of {users:,} users, {items:,} items")
 
     def draw(count: int, purpose: str) -> np.ndarray:
-        return lift(generator(seed, purpose).standard_normal((count, dim - 1)))
+        return random_vectors(count, dim, seed, purpose)
 
     liars = random_users(users, corrupted, seed)
     if preferences == "own":
@@ -80,6 +80,10 @@ def synthetic(
         return Instance(draw(items, "items"), own, liars, k_means(own, clusters, seed)[0])
     labels = np.arange(users) * clusters // users
     return Instance(draw(items, "items"), draw(clusters, "preferences")[labels], liars, labels)
+
+
+def random_vectors(count: int, dim: int, seed: int, purpose: str) -> np.ndarray:
+    return lift(generator(seed, purpose).standard_normal((count, dim - 1)))
 
 
 def random_users(users: int, count: int, seed: int) -> np.ndarray:
