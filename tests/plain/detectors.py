@@ -9,9 +9,11 @@ def occud(policy):
     """Each user's gap and threshold. The score is their ratio, and above 1 it is a flag."""
     constants, users = policy.constants, range(len(policy.n))
     gaps, thresholds = np.transpose([policy.occud.inequality(user) for user in users])
-    if constants.protocol in ("released", "recovered"):
-        visits, sizes = constants.rounds / len(users), np.bincount(policy.clusters)[policy.clusters]
-        thresholds = 8 * (f(visits) + f(sizes * visits))
+    if constants.occud_rule != "algorithm":
+        visits = np.array(policy.n, float)
+        if constants.occud_rule == "released":
+            visits[:] = constants.rounds / len(users)
+        thresholds = 8 * (f(visits) + f(np.array([visits[policy.pool(i)].sum() for i in users])))
     return gaps, constants.occud_factor * thresholds
 
 

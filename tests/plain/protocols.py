@@ -10,7 +10,6 @@ ROBUST = ("cw-oful", "cw-oful-ind", "rclub-wcu")
 class Constants:
     """No `beta` means the released baselines' growing one. No `alpha` means weights of 1."""
 
-    protocol: str
     rounds: int | None
     beta: float | None = None
     bonus: str = "sqrt"
@@ -20,6 +19,7 @@ class Constants:
     alpha1: float = 1.0
     merges: bool = True
     offset: float = 0.0
+    occud_rule: str = "algorithm"
     occud_factor: float = 1.0
 
 
@@ -47,7 +47,8 @@ def paper(name, dim, rounds, corruption, given):
 
 def released(name):
     if name == "rclub-wcu":
-        return {"bonus": "linear", "beta": 1.5, "alpha": 0.5, "timing": "released", "offset": 1.0}
+        own = {"beta": 1.5, "timing": "released", "offset": 1.0, "occud_rule": "released"}
+        return {"bonus": "linear", "alpha": 0.5, **own}
     return {"bonus": "linear", "alpha": 0.5 if name in ROBUST else None}
 
 
@@ -59,4 +60,4 @@ def constants(name, dim, protocol, rounds=None, corruption=None, **given):
         given = released(name) | given
     elif protocol == "recovered":
         given = released(name) | {"alpha1": 0.25} | given
-    return Constants(protocol, rounds, **given)
+    return Constants(rounds, **given)

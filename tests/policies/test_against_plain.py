@@ -54,6 +54,9 @@ def test_each_timing_through_multi_way_splits(timing, bonus):
         ("rclub-wcu", {"ridge": 0.4}),
         ("rclub-wcu", {"alpha": 0.2}),
         ("rclub-wcu", {"offset": 0.5, "timing": "current", "occud_factor": 0.2}),
+        ("rclub-wcu", {"occud_rule": "algorithm"}),
+        ("rclub-wcu", {"occud_rule": "released"}),
+        ("rclub-wcu", {"occud_rule": "current", "occud_factor": 0.3}),
     ],
     ids=str,
 )

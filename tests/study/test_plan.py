@@ -55,6 +55,19 @@ def test_a_search_with_a_fixed_lambda_starts_from_others_with_that_lambda():
     assert [one.place["case"] for one in search.starts] == [{"ridge": 1}] * 3
 
 
+def test_an_experiment_may_have_its_own_seeds_but_not_those_of_its_search():
+    own = "experiments: {main: {seeds: [1000, 7, 8], max_seeds: 2, protocols: [%s]}}"
+    assert {cell.seed for cell in synthetic_study(own % "released").cells("main")} == {1000, 7}
+    with pytest.raises(LocudError, match="tuned on seed 1000"):
+        synthetic_study(own % "tuned").cells("main")
+
+
+def test_synthetic_items_change_no_synthetic_run_and_do_not_go_with_real_rewards():
+    assert not changed_by("experiments: {main: {set: {synthetic_items: true}}}")
+    with pytest.raises(LocudError, match="Drop synthetic_items"):
+        checked("data: {movielens: {preferences: ratings, synthetic_items: true}}")
+
+
 def test_real_preferences_need_real_ratings():
     with pytest.raises(LocudError, match="preferences: ratings needs real ratings"):
         checked("data: {synthetic: {preferences: ratings}}")

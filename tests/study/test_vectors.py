@@ -8,6 +8,7 @@ import pytest
 from configs import checked, made, small_study
 from locud import LocudError
 from locud.config.settings import settings_for
+from locud.world.instance import synthetic
 
 DRAWS = np.random.default_rng(0)
 ITEMS, USERS = DRAWS.random((30, 4)) / 2, DRAWS.random((20, 4)) / 2
@@ -40,6 +41,14 @@ def test_the_files_clusters_and_liars_are_used():
     found = instance(corrupted=LIARS, clusters=HALVES)
     np.testing.assert_allclose(found["preferences"][[0, -1]], USERS.reshape(2, 10, 4).mean(1))
     assert np.array_equal(found["corrupted"], LIARS) and np.array_equal(found["clusters"], HALVES)
+
+
+def test_synthetic_items_are_those_of_synthetic_data_and_leave_the_users():
+    planned = study(more="experiments: {x: {set: {synthetic_items: true}}}")
+    job = planned.plan("mine").jobs[planned.cells("x")[0].job.inputs["instance"]]
+    found = made(planned, job).arrays
+    assert np.array_equal(found["items"], synthetic(20, 30, 4, 2, 2, seed=0).items)
+    assert np.array_equal(found["preferences"], USERS)
 
 
 def test_the_configs_take_their_place():

@@ -63,6 +63,8 @@ class Plan(RunPlanner):
                 is_tuned = protocol == "tuned"
                 search = self.tuning.search_for(experiment, changes, policy) if is_tuned else None
                 for seed in seeds_of(config, experiment):
+                    if search and seed in search.seeds:
+                        raise LocudError(f"Its constants are tuned on seed {seed}. Use another.")
                     base = self.base_job(changes, protocol, policy, seed)
                     if search:
                         base = search.tuned(base, changes.get("pick", "best"))

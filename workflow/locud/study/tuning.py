@@ -49,6 +49,10 @@ class PlannedSearch(NamedTuple):
     starts: tuple["PlannedSearch", ...] = ()
     why_not_published: str = ""
 
+    @property
+    def seeds(self) -> list[int]:
+        return (self.job.settings if self.job else self.published or {})["identity"]["seeds"]
+
     def tuned(self, base: Job, pick: str) -> Job:
         """The job, told to play one of this search's results."""
         if self.job:
