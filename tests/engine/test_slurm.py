@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import time
 from collections import Counter
 
 import numpy as np
@@ -31,6 +32,8 @@ class Troubled:
             raise RuntimeError("A disk was full.")
         if trouble == "slow":
             time.sleep(20)
+        if trouble == "stuck" and is_first:
+            time.sleep(120)
         if trouble == "cancelled" and is_first:
             subprocess.run(["scancel", os.environ["SLURM_JOB_ID"]], check=True)
             time.sleep(60)
@@ -100,3 +103,58 @@ def test_downloads_stay_on_the_login_node(fresh):
     fresh.run(*PROFILE, "--until", "download", cores=None)
     assert list((fresh.folder / "resources" / "raw" / "mine").iterdir())
     assert slurm_jobs() == before
+
+
+def start_one_slow_run(project, *flags):
+    """The workflow, and the id of its job once that has reached the plug-in."""
+    (project.folder / "troubled.py").write_text(TROUBLE)
+    (starts := project.folder / "starts").touch()
+    own = {"file": "troubled.py", "class": "Troubled", "options": {"trouble": "stuck"}}
+    project.configure(policies=["stuck"], own_policies={"stuck": own}, datasets=["synthetic"])
+    command = project.command("main", *PROFILE, "--until", "simulate", *flags, cores=None)
+    workflow = subprocess.Popen(command, cwd=project.folder)
+    while "stuck0" not in starts.read_text():
+        assert workflow.poll() is None
+        time.sleep(0.2)
+    return workflow, slurm("squeue", "--noheader", "--format", "%i")
+
+
+def slurm(*command):
+    return subprocess.check_output(command, text=True).strip()
+
+
+def of_job(job, fields):
+    return slurm("squeue", "--noheader", "--states", "all", "--jobs", job, "--format", fields)
+
+
+def test_a_preempted_job_is_tried_again_with_its_memory_and_without_a_home(
+    project, tmp_path, monkeypatch
+):
+    (tmp_path / "sbatch").write_text(  # Nothing can be made in that home, not even by root.
+        f'#!/bin/sh\nunset XDG_CACHE_HOME\nHOME=/dev/null/home exec {shutil.which("sbatch")} "$@"\n'
+    )
+    (tmp_path / "sbatch").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    workflow, job = start_one_slow_run(project, "--default-resources", "mem_mb_per_cpu=500")
+    slurm("srun", "--partition", "urgent", "--cpus-per-task", "2", "true")
+    assert workflow.wait(timeout=300) == 0
+    state, memory = of_job(job, "%T %m").split()
+    assert state == "PREEMPTED" and int(memory.removesuffix("M")) > 1400
+    assert of_job(str(int(job) + 2), "%T %m") == f"COMPLETED {2 * int(memory[:-1])}M"
+    assert len(project.files("runs/*/stuck/*.npz")) == 2
+
+
+def test_a_killed_workflow_cancels_its_jobs(project):
+    workflow, job = start_one_slow_run(project)
+    workflow.kill()
+    workflow.wait()
+    while of_job(job, "%T") in ("RUNNING", "COMPLETING"):
+        time.sleep(0.2)
+    assert of_job(job, "%T") == "CANCELLED"
+
+
+def test_forcing_reaches_a_cluster_job(project):
+    times = project.times()
+    project.run("noisy", *PROFILE, "--until", "simulate", "--forcerun", "simulate", cores=None)
+    again = {name for name, made in project.times().items() if made != times[name]}
+    assert again >= project.files("runs/*/*/tuned-*") != set()
