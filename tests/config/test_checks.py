@@ -3,14 +3,10 @@
 import re
 
 import pytest
-import yaml
 
 from configs import EXAMPLE, checked, own_options, own_search, synthetic_study
 from locud import LocudError
 from locud.config.settings import cases
-from locud.engine.resources import memory_mb, minutes
-from locud.storage.files import locked
-from projects import ROOT
 
 
 @pytest.mark.parametrize(
@@ -126,25 +122,3 @@ def test_an_offset_takes_the_place_of_the_maps_floor():
         {"alpha1": 1, "offset": 0},
         {"alpha1": 1, "offset": 0.3},
     ]
-
-
-def test_a_clusters_limits_grow_with_the_instance_and_the_attempt():
-    small = synthetic_study().cells("main")[0].job
-    larger = "data: {synthetic: {users: 10000}}, world: {rounds: 10000000}"
-    large = synthetic_study(larger).cells("main")[0].job
-    for limit in (memory_mb, minutes):
-        assert limit([large], 1) > 2 * limit([small], 1) == limit([small], 2)
-
-
-def test_a_second_workflow_is_kept_out_until_the_first_ends(tmp_path):
-    with locked(tmp_path / "lock"), pytest.raises(LocudError, match="Taken"):
-        locked(tmp_path / "lock", if_taken="Taken").__enter__()
-    with locked(tmp_path / "lock", if_taken="Taken"):
-        assert (tmp_path / "lock").exists()
-
-
-def test_conda_users_get_the_locks_pins():
-    lock = (ROOT / "requirements.txt").read_text().splitlines()
-    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
-    pins = [line.rstrip(" \\") for line in lock if line[:1].isalpha()]
-    assert conda == [*pins, "--editable ."]

@@ -128,24 +128,24 @@ def of_job(job, fields):
 
 
 def test_a_preempted_job_is_tried_again_with_its_memory_and_without_a_home(
-    project, tmp_path, monkeypatch
+    fresh, tmp_path, monkeypatch
 ):
     (tmp_path / "sbatch").write_text(  # Nothing can be made in that home, not even by root.
         f'#!/bin/sh\nunset XDG_CACHE_HOME\nHOME=/dev/null/home exec {shutil.which("sbatch")} "$@"\n'
     )
     (tmp_path / "sbatch").chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    workflow, job = start_one_slow_run(project, "--default-resources", "mem_mb_per_cpu=500")
+    workflow, job = start_one_slow_run(fresh, "--default-resources", "mem_mb_per_cpu=500")
     slurm("srun", "--partition", "urgent", "--cpus-per-task", "2", "true")
     assert workflow.wait(timeout=300) == 0
     state, memory = of_job(job, "%T %m").split()
     assert state == "PREEMPTED" and int(memory.removesuffix("M")) > 1400
     assert of_job(str(int(job) + 2), "%T %m") == f"COMPLETED {2 * int(memory[:-1])}M"
-    assert len(project.files("runs/*/stuck/*.npz")) == 2
+    assert len(fresh.files("runs/*/stuck/*.npz")) == 2
 
 
-def test_a_killed_workflow_cancels_its_jobs(project):
-    workflow, job = start_one_slow_run(project)
+def test_a_killed_workflow_cancels_its_jobs(fresh):
+    workflow, job = start_one_slow_run(fresh)
     workflow.kill()
     workflow.wait()
     while of_job(job, "%T") in ("RUNNING", "COMPLETING"):

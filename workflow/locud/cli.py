@@ -4,7 +4,6 @@ import argparse
 import os
 import re
 import sys
-import tempfile
 from pathlib import Path
 from typing import NoReturn
 
@@ -13,6 +12,7 @@ from locud.config.flags import FILES, SETTINGS, gathered, values_of
 from locud.config.text import read_file, read_setting
 from locud.errors import LocudError, exit_on_bad_input
 from locud.paths import ROOT
+from locud.storage.files import provide_cache
 
 KEY = re.compile(r"[a-zA-Z_][\w-]*\w")
 
@@ -28,26 +28,6 @@ def snakemake_arguments(quick: bool, options: list[str]) -> list[str]:
             words[at] = str(ROOT / words[at])
     words = gathered(SETTINGS, ["--snakefile", str(ROOT / "Snakefile"), *words], [])
     return gathered(FILES, words, [str(ROOT / "config" / "quick.yaml")] if quick else [])
-
-
-def provide_cache() -> None:
-    """Snakemake cannot start without a cache folder, and a home folder may be read-only."""
-    chosen = os.environ.get("XDG_CACHE_HOME")
-    usual = Path(chosen or Path.home() / ".cache")
-    if can_write_in(usual / "snakemake" / "source-cache"):
-        return
-    if chosen or not can_write_in(nearby := Path(".snakemake", "cache").absolute()):
-        raise LocudError(f"Cannot write in {usual}. Set XDG_CACHE_HOME to a folder for caches.")
-    os.environ["XDG_CACHE_HOME"] = str(nearby)
-
-
-def can_write_in(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder):
-            return True
-    except OSError:
-        return False
 
 
 def check_setting(entry: str) -> None:

@@ -14,12 +14,13 @@ from locud.errors import exit_on_bad_input
 from locud.paths import PACKAGE
 from locud.publication.groups import unconfirmed
 from locud.storage.digests import pass_to_jobs
-from locud.storage.files import locked
+from locud.storage.files import locked, provide_cache
 from locud.study.pruning import note_plan
 from locud.study.published import OURS, constants_file
 from locud.study.study import searches_in
 
 
+@exit_on_bad_input()
 def attend(dag: Dag) -> None:
     pass_to_jobs(PACKAGE.parent)
     os.environ["MPLBACKEND"] = "agg"  # A notebook names a backend that a job cannot load.
@@ -29,6 +30,8 @@ def attend(dag: Dag) -> None:
         patches.mend_slurm_executor()
         session = Session(dag)
         patches.around_execution(dag.workflow, session.whole, session.start, dag.discard_forced)
+    else:
+        provide_cache()  # A cluster job starts another Snakemake, perhaps without a home folder.
 
 
 class Session:

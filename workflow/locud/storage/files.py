@@ -3,6 +3,7 @@
 import hashlib
 import os
 import sys
+import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -68,3 +69,23 @@ def cache_folder() -> Path:
     """For what can be deleted at any time. It may not be writable."""
     chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     return Path(chosen or Path.home() / ".cache") / "locud"
+
+
+def provide_cache() -> None:
+    """Snakemake cannot start without a cache folder, and a home folder may be read-only."""
+    chosen = os.environ.get("XDG_CACHE_HOME")
+    usual = Path(chosen or Path.home() / ".cache")
+    if can_write_in(usual / "snakemake" / "source-cache"):
+        return
+    if chosen or not can_write_in(nearby := Path(".snakemake", "cache").absolute()):
+        raise LocudError(f"Cannot write in {usual}. Set XDG_CACHE_HOME to a folder for caches.")
+    os.environ["XDG_CACHE_HOME"] = str(nearby)
+
+
+def can_write_in(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder):
+            return True
+    except OSError:
+        return False
