@@ -34,7 +34,7 @@ def instance_of(group: RunGroup, seed: int) -> AnyInstance:
     _, usual, *features = group.chain(group.runs[0].job)
     ours = replace(usual, settings=usual.settings | {"seed": seed})
     for job in [*features, ours]:
-        if not Path(job.path).exists() and (failure := make(job.order(), job.path)):
+        if not Path(job.path).exists() and (failure := make(job.spec(), job.path)):
             raise SystemExit(failure)
     return load_instance(ours.path)[0]
 

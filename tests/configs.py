@@ -60,7 +60,7 @@ def made(study, job):
     for needed in filter(None, map(jobs.get, job.inputs.values())):
         made(study, needed)
     if not Path(job.path).exists():
-        command = [sys.executable, "-Pm", job.modules[0], job.order(), job.path]
+        command = [sys.executable, "-Pm", job.modules[0], job.spec(), job.path]
         done = subprocess.run(command, capture_output=True, text=True, timeout=300)
         if done.returncode:
             assert "workflow/locud" not in done.stderr, done.stderr

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 from locud.analysis.folder import read_text, write_table
-from locud.publication.contents import Contents
-from locud.publication.differences import differing_rows
+from locud.publication.contents import Contents, differing_rows
 from locud.publication.publish import add_checksums
 from locud.publication.record import Record, RunKey, machine, read_record
 from locud.publication.replay import Outcome

@@ -39,9 +39,9 @@ rule features:
         runtime=FEATURES.minutes,
     params:
         python=PYTHON,
-        order=FEATURES.order,
+        spec=FEATURES.spec,
     shell:
-        "{params.python:q} -m locud.jobs.features {params.order:q} {output:q} >{log:q} 2>&1"
+        "{params.python:q} -m locud.jobs.features {params.spec:q} {output:q} >{log:q} 2>&1"
 
 
 INSTANCE = RuleInputs(PLAN, "instances")

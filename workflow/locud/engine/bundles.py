@@ -37,18 +37,11 @@ class Bundle:
         name = f"{self.label}-{digest_of([job.path for job in self.jobs])}"
         return f"{self.folder}/bundles/{self.jobs[0].kind}/{self.dataset}/{name}.json"
 
-    def tasks(self) -> list[str]:
-        """The arguments for `jobs.bundle.supervise`."""
-        tasks = [
-            Task(
-                json.loads(job.order()),
-                job.path,
-                ResultPath.parse(job.path).log,
-                bool(plug_ins(job)),
-            )
-            for job in self.jobs
-        ]
-        return [json.dumps(task._asdict()) for task in tasks]
+
+def as_task(job: Job) -> str:
+    """An argument for `jobs.bundle.supervise`."""
+    log, alone = ResultPath.parse(job.path).log, bool(plug_ins(job))
+    return json.dumps(Task(json.loads(job.spec()), job.path, log, alone)._asdict())
 
 
 def plug_ins(job: Job) -> list[str]:

@@ -15,7 +15,7 @@ from typing import Any
 from snakemake.io import ancient
 
 from locud.config.settings import Config
-from locud.engine.bundles import BUNDLED, CLUSTER_SECONDS, LOCAL_SECONDS, pack
+from locud.engine.bundles import BUNDLED, CLUSTER_SECONDS, LOCAL_SECONDS, as_task, pack
 from locud.engine.inventory import Inventory
 from locud.engine.patches import must_be_made
 from locud.engine.resources import expected_seconds, memory_mb, minutes
@@ -217,24 +217,28 @@ class RuleInputs:
         self.dag, self.output = dag, f"{dag.folder}/{folder}/{{dataset}}/{{name}}.{suffix}"
         self.log = f"{dag.folder}/logs/{folder}/{{dataset}}/{{name}}.log"
 
-    def ask(self, question: Callable[[Inventory, str], Any], wildcards: Any) -> Any:
-        path = self.output.format(**wildcards)
-        return question(self.dag.inventory(path), path)
+    def look_up(self, wildcards: Any) -> tuple[Inventory, str]:
+        output = self.output.format(**wildcards)
+        return self.dag.inventory(output), output
+
+    def jobs(self, wildcards: Any) -> list[Job]:
+        return Inventory.jobs(*self.look_up(wildcards))
 
     def inputs(self, wildcards: Any) -> list[Any]:
-        sources = list(map(self.dag.unless_done, self.ask(Inventory.inputs, wildcards)))
+        inventory, output = self.look_up(wildcards)
+        sources = list(map(self.dag.unless_done, inventory.inputs(output)))
         # A file's name holds its inputs' digests, so their times do not matter. But Snakemake
         # overlooks a forced job whose ancient input is being made.
-        return sources if self.ask(Inventory.due_jobs, wildcards) else list(map(ancient, sources))
+        return sources if inventory.due_jobs(output) else list(map(ancient, sources))
 
-    def order(self, wildcards: Any) -> str:
-        return str(self.ask(Inventory.jobs, wildcards)[0].order())
+    def spec(self, wildcards: Any) -> str:
+        return self.jobs(wildcards)[0].spec()
 
     def tasks(self, wildcards: Any) -> list[str]:
-        return list(self.ask(lambda inventory, path: inventory.bundles[path].tasks(), wildcards))
+        return list(map(as_task, self.jobs(wildcards)))
 
     def memory(self, wildcards: Any, attempt: int) -> int:
-        return memory_mb(self.ask(Inventory.jobs, wildcards), attempt)
+        return memory_mb(self.jobs(wildcards), attempt)
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
-        return minutes(self.ask(Inventory.jobs, wildcards), attempt)
+        return minutes(self.jobs(wildcards), attempt)

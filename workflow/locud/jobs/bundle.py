@@ -29,7 +29,7 @@ Fill = Callable[[dict[str, Any], Path], None]
 
 
 class Task(NamedTuple):
-    order: dict[str, Any]
+    spec: dict[str, Any]
     output: str
     log: str
     alone: bool  # It runs a user's code, which may leave state behind, so it shares no worker.
@@ -83,7 +83,7 @@ def work(fill: Fill) -> None:
     for task in map(Task._make, batch):
         if os.getppid() == supervisor:  # Else the job was killed.
             print_to(Path(task.log))
-            fill(task.order, Path(task.output))
+            fill(task.spec, Path(task.output))
             gc.collect()
 
 

@@ -36,7 +36,7 @@ Make = Callable[[JobSpec[Any], Path], None]
 def main(make: Make) -> None:
     """A job's command line is `SPEC OUTPUT`, unless `jobs.bundle` has started it as a worker.
 
-    See `study.job.Job.order` and `engine.bundles.Bundle.tasks`.
+    See `study.job.Job.spec` and `engine.bundles.as_task`.
     """
     if sys.argv[1] == AS_WORKER:
         work(partial(fill, make))

@@ -14,8 +14,7 @@ from locud.analysis.folder import Tables
 from locud.analysis.names import OF_RUNS
 from locud.analysis.tables import measured
 from locud.jobs.spec import fill
-from locud.publication.contents import manifest_for, run_keys
-from locud.publication.differences import differing_rows
+from locud.publication.contents import differing_rows, manifest_for, run_keys
 from locud.publication.groups import RunGroup
 from locud.publication.record import RunKey
 from locud.study.job import Job
@@ -34,9 +33,9 @@ class Outcome(NamedTuple):
     regret_moved: float = float("inf")  # As a share of the published regret
 
 
-def make(order: str, output: str) -> str:
+def make(spec: str, output: str) -> str:
     """In a worker. It returns why the file could not be made, if it could not."""
-    told = json.loads(order)
+    told = json.loads(spec)
     with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
         try:
             fill(import_module(told["modules"][0]).make, told, Path(output))
@@ -66,7 +65,7 @@ class Rerunner:
 
     def submit(self, job: Job) -> Future[str]:
         if job.path not in self.jobs:
-            self.jobs[job.path] = self.workers.submit(make, job.order(), job.path)
+            self.jobs[job.path] = self.workers.submit(make, job.spec(), job.path)
         return self.jobs[job.path]
 
     def outcome(self, group: RunGroup, run: PlannedRun) -> Outcome:

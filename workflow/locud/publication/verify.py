@@ -14,8 +14,7 @@ from locud.analysis.folder import reading
 from locud.errors import LocudError, unknown
 from locud.jobs.bundle import fix_string_hashes
 from locud.paths import PUBLICATION
-from locud.publication.contents import Contents, all_tables, run_keys
-from locud.publication.differences import differing_rows
+from locud.publication.contents import Contents, all_tables, differing_rows, run_keys
 from locud.publication.groups import RunGroup, published_config, requested_groups, whole_study
 from locud.publication.record import FOLDER, NAME, RunKey, named, read_record, rounds_as_here
 from locud.publication.replay import NINE_DIGITS, Rerunner

@@ -51,7 +51,7 @@ class Job:
         """The folder under results/<study>/, such as `runs`."""
         return ResultPath.parse(self.path).kind
 
-    def order(self) -> str:
+    def spec(self) -> str:
         """All that the job's process needs to know, as one argument."""
         fields = {name: getattr(self, name) for name in ("modules", "inputs", "digest")}
         code, settings = source_digest(*self.modules), self.settings | self.unnamed
