@@ -144,6 +144,7 @@ class Project:
     def tables(self):
         tables = {path.name: path.read_text() for path in self.results.glob("tables/*.csv")}
         assert "regret.csv" in tables
+        tables.pop("times.csv", None)
         return tables
 
     def table(self, name):

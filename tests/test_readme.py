@@ -3,9 +3,9 @@
 import re
 
 import pytest
+from locud.analysis.measures.summaries import FIFTHS
 
 from locud.analysis.folder import read_table
-from locud.analysis.measures.summaries import FIFTHS
 from locud.analysis.terms import label
 from projects import ROOT
 

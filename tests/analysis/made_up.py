@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from locud.config.settings import cases, changes_in
-from locud.jobs.spec import Order
 from locud.policies.registry import POLICIES
 from locud.storage.features import Features
 from locud.storage.formats import save
@@ -45,7 +44,7 @@ def store(folder, kind, settings, header, **arrays):
     digest = hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:16]
     path = folder / f"{kind}-{digest}.npz"
     if not path.exists():
-        Order(settings, {}, digest).deliver(path, kind, header, **arrays)
+        save(path, kind, {"digest": digest, "settings": settings} | header, arrays)
     return str(path), digest
 
 
@@ -133,14 +132,14 @@ def search_file(folder, policy):
     best = {"constants": {"beta": 0.02}, "regret": 700}
     header = best | {"trials": trials, "winner": 4, "on_edge": ["beta"], "picks": {"best": best}}
     header["identity"] = {"policy": policy, "kind": "synthetic", "seeds": [1000]}
-    header["method"] = {}
+    header["method"] = {"sampler_seed": 0, "trials_per_constant": 2, "ranges": {}}
     settings = {"seed": 1000, "policy": policy} | ({} if policy in LEVELS else {"own": {}})
     return store(folder, "tuning", settings, header)
 
 
 def dataset_entry(folder, name, users, missing):
     kind, users = name if name in KINDS else "ratings", users or USERS.get(name, 1000)
-    data = {"kind": kind, "users": users, "items": 100, "dim": 50, "clusters": 10}
+    data = {"kind": kind, "users": users, "items": 1000, "dim": 50, "clusters": 10}
     data |= {"corrupted": users // 10, "preferences": "cluster", "labels": None, "version": "ml-1m"}
     data["source"] = "https://example.org/secret/r.csv"
     entry = {"settings": data, "features": None, "instances": [], "missing": missing}

@@ -26,6 +26,10 @@ RUN = {"experiment": "main", "slope": 0.5, "ari": 1.0, "clusters": 10, "true_clu
     "users": 1000,
     "protocol": "released",
     "weighted": "yes",
+    "search_error": 0.0,
+    "liars": 100,
+    "spent": 10.0,
+    "feedback": "gaussian",
 }
 
 
@@ -294,7 +298,7 @@ def test_flags_that_name_nobody_or_everybody_or_were_fitted_show_nothing(
     ],
 )
 def test_no_verdict_is_given_that_the_searchs_error_could_turn(club, error, verdict):
-    found = judge("lowest-regret", runs({"club": club}), search_error=error)
+    found = judge("lowest-regret", runs({"club": club}, search_error=error))
     assert (found.verdict, "search's own error" in found.evidence) == (verdict, verdict == UNSURE)
 
 
@@ -309,8 +313,8 @@ def test_a_sweep_is_held_to_the_error_of_a_refinement(claim):
         )
         for m, (ours, rest) in points.items()
     )
-    assert judge(claim, table, refinement_error=0.01).verdict == YES
-    assert judge(claim, table, refinement_error=0.06).verdict == UNSURE
+    assert judge(claim, table.assign(search_error=0.01)).verdict == YES
+    assert judge(claim, table.assign(search_error=0.06)).verdict == UNSURE
 
 
 def test_a_fall_from_the_ceiling_still_contradicts():

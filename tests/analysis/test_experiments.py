@@ -6,11 +6,11 @@ import re
 import numpy as np
 import pytest
 from made_up import LEVELS, PAPER, PAPER_POLICIES, made_up_study, store
-from reading import legend, page, sheets, tabulated
+from reading import drawings, legend, page, tabulated
 
 import locud
 from locud.analysis import tables
-from locud.analysis.folder import read_tables, where
+from locud.analysis.folder import read_table, where
 from locud.study.published import read_searches
 
 MEAN = 1.1  # Of 1 + seed / 10, in main.
@@ -63,7 +63,7 @@ def found(folder):
 
 @pytest.fixture(scope="module")
 def drawn(found):
-    return sheets(found)
+    return drawings(found)
 
 
 def test_everyone_is_ranked_against_the_best_and_against_each_own_policy(found):
@@ -77,13 +77,8 @@ def test_everyone_is_ranked_against_the_best_and_against_each_own_policy(found):
     club = where(ranking, against="mine", policy="club").iloc[0]
     assert (club["difference"], club["outcome"]) == (pytest.approx(-3000 * MEAN), "ahead")
     assert club["difference_high"] == pytest.approx(-3300 + 4.30265 * 300 / 3**0.5, rel=1e-5)
-    assert where(ranking, against="mine", policy="searched")["outcome"].tolist() == ["level"]
-
-
-def test_the_headline_of_a_study_with_own_policies_is_the_ranking(folder, found):
-    text = (folder / "tables" / "headline.txt").read_text(encoding="utf-8")
-    assert re.search(r"4 +CLUB +6,600 +-3,300 \[.*\] +ahead", text)
-    assert "lowest on mine" in text
+    # Their regrets are equal, but another search could part them.
+    assert where(ranking, against="mine", policy="searched")["outcome"].item() == "inconclusive"
 
 
 def test_differences_are_paired_at_the_end_and_over_time(found):
@@ -96,7 +91,7 @@ def test_differences_are_paired_at_the_end_and_over_time(found):
 
 def test_near_best_constants_are_judged_too(found):
     claims = where(found["claims"], dataset="synthetic", variant=["score", ""]).set_index("claim")
-    assert "With pick=second (regret +2.0%), contradicted" in claims.loc["auc-table", "evidence"]
+    assert "With pick=second (regret +2.0%)" in claims.loc["occud-beats-gcud", "evidence"]
     assert claims.loc["sublinear", "verdict"] == "reproduced"
     # These are too far behind, or the best again.
     assert not claims["evidence"].str.contains("pooled|pick=alone|third").any()
@@ -142,33 +137,34 @@ def test_real_labels_have_intervals_from_one_seed_and_no_ranking(found, drawn):
     assert rows["detector"].tolist() == ["occud", "gcud", "mean-reward", "review-count"]
     assert (rows["score_auc_low"] < rows["score_auc"]).all()
     assert where(found["ranking"], experiment="real-labels").empty
-    assert "only choose" not in " ".join(drawn["experiment-real-labels"].notes())
+    assert "Nothing is simulated" in drawn["experiment-real-labels"].caption()
 
 
 def test_the_extension_meets_the_rivals_too(found):
     rows = where(found["extension"], experiment="main")
-    assert rows[["rival", "rival_role", "ratio"]].to_numpy().tolist() == [
-        ["rclub-wcu", "method", 0.25],
-        ["hier-ts", "rival", 0.5],
+    assert rows[["rival", "rival_role", "ratio", "outcome"]].to_numpy().tolist() == [
+        ["rclub-wcu", "method", 0.25, "wins"],
+        ["hier-ts", "rival", 0.5, "wins"],
     ]
 
 
 def test_watching_detectors_are_shown_and_have_no_flag_rows(found, drawn):
     assert set(where(found["auc"], detector=list(WATCHERS))["kind"]) == {"score"}
-    assert {"mean-reward, scores", "lowest on mine, scores"} < legend(drawn["auc"])
-    assert {"mean-reward", "lowest on mine"} < legend(drawn["roc"])
-    assert "mean-reward on mixture" in legend(drawn["extension-detection"])
+    for name in ("auc", "roc"):
+        assert {"mean-reward on RCLUB-WCU", "mean-reward on mixture", "lowest"} < legend(
+            drawn[name]
+        )
 
 
 def test_the_map_frames_each_worlds_winner(drawn):
-    axes = drawn["experiment-other-worlds"].panels[0, 0]
+    axes = drawn["experiment-other-worlds"].figure.axes[0]
     names = [text.get_text() for text in axes.get_xticklabels()]
-    frames = [one for one in axes.patches if one.get_label() == "lowest regret"]
-    assert [names[int(one.get_x())] for one in frames] == ["hier-ts", "mixture (ours)"]
+    frames = [one for one in axes.patches if one.get_label() == "lowest"]
+    assert [names[int(one.get_x())] for one in frames] == ["hier-ts", "mixture"]
 
 
 def test_only_whole_trials_at_full_size_on_the_first_seed_count_as_a_best(drawn):
-    best = drawn["search"].panels[0, 0].lines[0].get_ydata()
+    best = drawn["search"].figure.axes[0].lines[0].get_ydata()
     assert list(best) == pytest.approx([np.nan, np.nan, 900, 900, 700, 700], nan_ok=True)
 
 
@@ -191,7 +187,7 @@ def test_each_run_names_its_file(folder, found):
 
 def test_the_report_answers_each_experiment_and_no_output_has_a_source(folder, found):
     text = page(folder)
-    for words in ("Out of scope", "nothing is simulated", "1.0 of 20"):
+    for words in ("nothing is simulated", "Liars who end alone", "In the paper&#39;s order"):
         assert words in text
     assert not re.search(r"\bnan\b", text)
     for path in [folder / "report.html", *(folder / "tables").iterdir()]:
@@ -203,8 +199,8 @@ def test_a_study_on_stars_alone_needs_no_features_and_no_instances(tmp_path):
     found = tabulated(tmp_path, users=30, **study)
     assert found["datasets"]["fingerprint"].tolist() == ["0123456789012345"]
     assert set(found["auc"]["seeds"]) == {2}
-    assert "clusters" in sheets(found)
-    assert re.search("feedback is stars.*alpha1 = 1 by our choice", page(tmp_path), re.S)
+    assert "clusters" in drawings(found)
+    assert re.search("feedback is stars", page(tmp_path))
 
 
 def test_a_search_of_format_1_is_read(tmp_path):
@@ -215,5 +211,32 @@ def test_a_search_of_format_1_is_read(tmp_path):
     manifest["searches"][0]["job"] = store(tmp_path, "tuning", {"seed": 1000}, header)[0]
     path.write_text(json.dumps(manifest))
     tables.write(path, PAPER, tmp_path / "tables")
-    row = read_tables(tmp_path / "tables")["tuning"].iloc[0]
+    row = read_table(tmp_path / "tables", "tuning").iloc[0]
     assert row[["seed", "share", "stopped", "winner"]].tolist() == [1000, 1, "no", "yes"]
+
+
+def test_conditions_compare_with_the_best_baseline_and_with_the_unweighted_twin(tmp_path):
+    variants = {
+        "per-user": {"policy": "linucb-ind", "protocol": "tuned"},
+        "weighted-per-user": {"policy": "cw-oful-ind", "protocol": "tuned"},
+    }
+    experiments = {
+        "main": {},
+        "conditions": {"cases": [{"alpha1": 5}]},
+        "weights": {"variants": variants, "sweep": {"attack": ["late"]}},
+    }
+    study = {"policies": PAPER_POLICIES, "seeds": [*range(5)], "users": 30, "checkpoints": 0}
+    rows = tabulated(tmp_path, experiments=experiments, **study)["conditions"]
+    assert list(zip(rows["experiment"], rows["rival"], rows["outcome"], strict=True)) == [
+        *[("main", "linucb", "behind"), ("main", "sclub", "behind")],
+        *[("conditions", "linucb", "ahead"), ("conditions", "sclub", "ahead")],
+        ("weights", "linucb-ind", "ahead"),
+    ]
+    assert rows["lead"].iloc[-1] == pytest.approx(1 - 5000 / 3000, 1e-5)
+
+
+def test_the_papers_sweeps_have_its_form(tmp_path):
+    sweep = {"cluster-sweep": {"sweep": {"clusters": [5, 20]}}}
+    found = tabulated(tmp_path, experiments=sweep, protocols=["recovered"], checkpoints=0)
+    bars = [bar.get_height() for bar in drawings(found)["paper-sweeps"].figure.axes[0].patches]
+    assert bars == pytest.approx([1050, 1050, 6300, 6300])

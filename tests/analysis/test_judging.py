@@ -1,18 +1,20 @@
 """Claims judged together: near-best constants, counts, and the paper's order."""
 
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 from test_claims import POOLED_LAST, REPORTED, detections, runs
 
-from locud.analysis.claims.judging import claim_table
-from locud.analysis.claims.picture import ordering_table
+from locud.analysis.claims.judging import judge_all
 from locud.analysis.folder import where
-from locud.analysis.measures.ranking import difference_table
-from locud.analysis.measures.search_error import error_table, errors_on
+from locud.analysis.measures.pairs import pair_table
+from locud.analysis.measures.search_error import UNMEASURED, error_of, error_table
+from locud.analysis.terms import BASELINES
+from locud.analysis.topics.shared_alpha1 import ordering_table
 
 PLACE = {"case": "", "protocol": "tuned", "attack": "flip"}
 SYNTHETIC = {"dataset": "synthetic", "kind": "synthetic", "status": "used", "label_shares": {}}
-NO_ERRORS = error_table(runs().assign(**PLACE), [])
 
 
 @pytest.mark.parametrize(
@@ -32,7 +34,7 @@ def test_constants_within_5_percent_can_change_a_verdict(
     other = where(runs({"rclub-wcu": regret}), policy="rclub-wcu").assign(**pick)
     found = [detections().assign(**PLACE, experiment="main"), detections(occud).assign(**pick)]
     played = pd.concat([runs().assign(**PLACE), other])
-    claims = claim_table(played, pd.concat(found), [SYNTHETIC], ["tuned"], REPORTED, NO_ERRORS)
+    claims = judge_all(played, pd.concat(found), [SYNTHETIC], ["tuned"], REPORTED)
     row = where(claims, claim="occud-beats-gcud", dataset="synthetic", variant="score").iloc[0]
     assert (row["verdict"], row["at_best"]) == (verdict, "reproduced")
     assert ("With pick=second" in row["evidence"]) == is_told
@@ -57,7 +59,7 @@ def test_constants_that_fall_below_chance_disagree_with_those_that_detect(best, 
         for place, factor in zip(places, (best, second), strict=True)
     )
     played = pd.concat([runs().assign(**PLACE), other])
-    claims = claim_table(played, found, [SYNTHETIC], ["tuned"], REPORTED, NO_ERRORS)
+    claims = judge_all(played, found, [SYNTHETIC], ["tuned"], REPORTED)
     row = where(claims, claim="occud-beats-gcud", dataset="synthetic", variant="score").iloc[0]
     assert row["verdict"] == verdict
 
@@ -73,25 +75,20 @@ def test_the_searchs_error_is_measured_here_or_else_taken_from_the_publication()
         for name, error in (("synthetic", "0.9"), ("yelp", "0.4"))
     ]
     errors = error_table(played, published)
-    assert errors_on(errors, "synthetic") == pytest.approx((0.1, 0.25))
-    assert errors_on(errors, "yelp") == errors_on(errors, "mine") == (0.4, 0.4)
-
-
-def test_only_tuned_verdicts_bear_the_searchs_error():
-    played = pd.concat([runs(), runs({"club": 12_000}, experiment="second-search")])
-    played = pd.concat(played.assign(**PLACE | {"protocol": one}) for one in ("paper", "tuned"))
-    found = detections().assign(**PLACE, experiment="main")
-    arguments = [SYNTHETIC], ["paper", "tuned"], REPORTED, error_table(played, [])
-    claims = where(
-        claim_table(played, found, *arguments), claim="lowest-regret", dataset="synthetic"
+    assert error_of(errors, "main", "synthetic", False) == pytest.approx(0.1)
+    assert error_of(errors, "cluster-sweep", "synthetic", True) == pytest.approx(0.25)
+    assert error_of(errors, "main", "yelp", False) == 0.4
+    assert (
+        error_of(errors, "main", "mine", False)
+        == error_of(errors, "noisy", "yelp", True)
+        == UNMEASURED
     )
-    assert claims["verdict"].tolist() == ["reproduced", "inconclusive"]
 
 
 def test_a_count_is_judged_once():
     amazon = SYNTHETIC | {"dataset": "amazon", "label_shares": {"first-review": 0.034}}
     tables = (one.assign(**PLACE, experiment="main") for one in (runs(), detections()))
-    claims = claim_table(*tables, [amazon], ["paper", "released", "tuned"], REPORTED, NO_ERRORS)
+    claims = judge_all(*tables, [amazon], ["paper", "released", "tuned"], REPORTED)
     verdicts = where(claims, claim="corrupted-shares", dataset="amazon")["verdict"]
     assert verdicts.tolist() == ["reproduced", "not applicable", "not applicable"]
 
@@ -109,7 +106,10 @@ def test_a_count_is_judged_once():
 def test_the_papers_order_asks_more_of_synthetic_data(regrets, kind, matches):
     played = runs(regrets, experiment="shared-alpha1").assign(**PLACE)
     found = detections().assign(**PLACE, experiment="shared-alpha1")
-    [row] = ordering_table(played, found, [SYNTHETIC | {"kind": kind}], REPORTED).itertuples()
+    given = SimpleNamespace(
+        runs=played, detections=found, datasets=[SYNTHETIC | {"kind": kind}], paper=REPORTED
+    )
+    [row] = ordering_table(given).itertuples()
     assert row.matches == matches
     assert (row.occud_first, row.occud_last, row.gcud_last) == pytest.approx((0.599, 0.855, 0.502))
 
@@ -121,14 +121,26 @@ def test_the_papers_order_asks_more_of_synthetic_data(regrets, kind, matches):
 def test_gcud_at_chance_reproduces_the_paper_only_under_recovered(claim, protocol, verdict):
     place = PLACE | {"protocol": protocol, "experiment": "main"}
     played, found = runs(clusters=1000).assign(**place), detections().assign(**place)
-    claims = claim_table(played, found, [SYNTHETIC], [protocol], REPORTED, NO_ERRORS)
+    claims = judge_all(played, found, [SYNTHETIC], [protocol], REPORTED)
     [row] = where(claims, claim=claim, dataset="synthetic", variant="score").itertuples()
     assert row.verdict == verdict
     assert "GCUD is at chance by construction" in row.evidence
 
 
-def test_a_lead_within_the_searchs_error_is_not_marked_as_one():
-    played = pd.concat([runs({"club": 1050}), runs({"club": 1160}, experiment="second-search")])
-    played = pd.concat(played.assign(**PLACE | {"protocol": one}) for one in ("paper", "tuned"))
-    rows = where(difference_table(played, error_table(played, [])), policy="club")
-    assert rows["outcome"].tolist() == ["behind", "inconclusive"]
+@pytest.mark.parametrize(("error", "outcome"), [(0, "behind"), (0.1, "inconclusive")])
+def test_a_lead_within_the_searchs_error_is_not_marked_as_one(error, outcome):
+    played = runs({"club": 1050}, search_error=error, role="baseline").assign(**PLACE)
+    assert (
+        where(pair_table(played), against="rclub-wcu", policy="club")["outcome"].item() == outcome
+    )
+
+
+def test_a_pair_has_one_outcome_from_either_side_and_in_any_family():
+    """Alone, this lead is shown. As one of six it is not."""
+    noisy = {name: [500, 1000, 9000] for name in BASELINES}
+    played = runs(noisy | {"club": [880, 900, 925]}, role="baseline").assign(**PLACE)
+    alone = pair_table(where(played, policy=["rclub-wcu", "club"]))
+    assert alone["outcome"].tolist() == ["ahead", "behind"]
+    pair = ["rclub-wcu", "club"]
+    rows = where(pair_table(played), against=pair, policy=pair)
+    assert rows["outcome"].tolist() == ["inconclusive"] * 2 and rows["p_value"].nunique() == 1

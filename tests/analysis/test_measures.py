@@ -7,15 +7,14 @@ import pandas as pd
 import pytest
 from made_up import CONSTANTS
 from scipy import stats
-from sklearn.metrics import roc_auc_score
 
 from locud.analysis.folder import as_text, read_table, write_table
-from locud.analysis.measures.comparisons import pattern
+from locud.analysis.markdown_and_latex import latex, markdown
 from locud.analysis.measures.detection import auc_over_users, figures, gap_counts, roc_points
 from locud.analysis.measures.intervals import paired_ratio, summarise
 from locud.analysis.measures.runs import slope
 from locud.analysis.measures.theory import is_weighted, sufficient_time, threshold_rule
-from locud.analysis.report.twins import latex, markdown
+from locud.analysis.topics.paper_form import pattern
 from locud.errors import LocudError
 
 CORRUPTED = np.array([True, True, False, False, False])
@@ -43,12 +42,13 @@ def test_intervals_stay_inside_their_measures_range():
     assert row["score_auc_low"] == pytest.approx(interval.low)
 
 
-def test_the_auc_is_scikit_learns_and_its_interval_over_users_is_the_bootstraps():
+def test_the_auc_is_mann_and_whitneys_and_its_interval_over_users_is_the_bootstraps():
     random = np.random.default_rng(0)
     labels = np.arange(400) < 60
     scores = np.round(random.normal(size=400) + labels / 2)  # With many ties.
     auc, low, high = auc_over_users(labels, scores)
-    assert auc == pytest.approx(roc_auc_score(labels, scores))
+    wins = stats.mannwhitneyu(scores[labels], scores[~labels]).statistic
+    assert auc == figures(labels, labels, scores, None)[0] == pytest.approx(wins / (60 * 340))
     liars, honest = (random.choice(scores[one], (500, one.sum())) for one in (labels, ~labels))
     again = stats.mannwhitneyu(liars, honest, axis=1).statistic / (60 * 340)
     assert (high - low) / 2 == pytest.approx(1.96 * again.std(), rel=0.1)
@@ -148,14 +148,14 @@ def test_text_stays_text_in_csv(tmp_path):
     assert read_table(tmp_path, "t")["title"].tolist() == names
 
 
-def test_text_stays_text_in_the_twins():
+def test_text_stays_text_in_markdown_and_latex():
     table = pd.DataFrame({"a_b": [r"50% & \input{x}|<b>"]})
-    assert r"50\% \& \textbackslash{}input\{x\}" in latex(table, [])
+    assert r"50\% \& \textbackslash{}input\{x\}" in latex(table)
     assert r"50% \& \\input{x}\|\<b\>" in markdown(table, [])
 
 
 @pytest.mark.parametrize(
-    "text", ["", "a,b\n1,2\n", "regret,scale\n1,full\n2", "regret,scale\nx,full"]
+    "text", ["", "a,b\n1,2\n", "regret,scale\n1,full\n2", "regret,scale\n1,full\nx,full"]
 )
 def test_a_damaged_table_is_named(tmp_path, text):
     (tmp_path / "regret.csv").write_text(text)

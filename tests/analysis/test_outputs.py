@@ -7,18 +7,16 @@ import sys
 from pathlib import Path
 
 import pytest
-from jinja2 import Template
 from made_up import PAPER, made_up_study
-from reading import legend, page, sheets, tabulated
+from matplotlib.text import Text
+from reading import drawings, legend, page, tabulated
 
 from locud.analysis import figures, tables
 from locud.analysis.claims.catalogue import CLAIMS
 from locud.analysis.claims.verdicts import VERDICTS
 from locud.analysis.folder import where
-from locud.analysis.names import OTHER_FILES, PER_SEED, TABLES
-from locud.analysis.plots.captions import CAPTIONS
+from locud.analysis.names import FILES, TABLES
 from locud.errors import LocudError
-from locud.storage.digests import dependencies
 
 ROOT = Path(__file__).parents[2]
 ADVICE = "Put <its> file in raw/yelp."
@@ -51,7 +49,7 @@ def study(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def drawn(study):
-    return sheets(study[1])
+    return drawings(study[1])
 
 
 def test_regret_is_the_main_experiments_mean(study):
@@ -65,21 +63,13 @@ def test_regret_is_the_main_experiments_mean(study):
     assert regret["clusters"].isna().tolist() == [False] * 5 + [True]
 
 
-def test_table_1_stands_beside_ours_only_for_the_papers_data_sets(study):
-    auc = where(study[1]["auc"], protocol="tuned", detector="occud", kind="flag")
-    assert where(auc, dataset="movielens")["reported"].tolist() == [0.65, 0.75, 0.785, 0.83, 0.85]
-    assert where(auc, dataset="007")["reported"].isna().tolist() == [True] * 5
-    twin = (study[0] / "tables" / "auc.md").read_text(encoding="utf-8")
-    assert re.search(r"part of ml-1m\) +\| OCCUD +\| reported .* 0\.650 .* 0\.850", twin)
-
-
 def test_the_extension_is_compared_with_the_best_tuned_policy(study):
     rows = where(study[1]["extension"], experiment="stress")
-    assert rows[["case", "rival", "outcome"]].to_numpy().tolist() == [
-        ["attack=flip", "rclub-wcu", "wins"],
-        ["attack=promote", "rclub-wcu", "loses"],
-        ["preferences=own", "rclub-wcu", "wins"],
-        ["preferences=own", "linucb-ind", "wins"],
+    assert rows[["case", "rival"]].to_numpy().tolist() == [
+        ["attack=flip", "rclub-wcu"],
+        ["attack=promote", "rclub-wcu"],
+        ["preferences=own", "rclub-wcu"],
+        ["preferences=own", "linucb-ind"],
     ]
     assert rows["ratio"].tolist() == pytest.approx([1 / 4, 5, 1 / 4, 1 / 12], rel=1e-5)
 
@@ -98,55 +88,50 @@ def test_only_trials_that_compare_have_a_regret(study):
     assert trials["regret_reached"].notna().all()
 
 
-def test_every_output_says_what_qualifies_it(study, drawn):
+def test_every_output_says_what_qualifies_it(study):
     folder, found = study
-    assert {scale for table in found.values() for scale in table["scale"]} == {"reduced"}
-    twins = [*folder.glob("tables/*.md"), *folder.glob("tables/*.tex")]
-    assert len(twins) == 10
-    for text in [page(folder), *(path.read_text(encoding="utf-8") for path in twins)]:
+    assert {scale for name in TABLES for scale in found[name]["scale"]} == {"reduced"}
+    for text in [page(folder), (folder / "tables" / "ranking.md").read_text(encoding="utf-8")]:
         for words in ("reduced in scale", "yelp is missing", "raw/yelp", "487,650 of ml-1m"):
             assert words in text
-    for sheet in drawn.values():
-        assert "reduced in scale" in sheet.figure.get_suptitle()
-        assert ADVICE in " ".join(sheet.notes())
     assert set(where(found["claims"], dataset="yelp")["verdict"]) == {"not run", "not applicable"}
 
 
-def test_the_extension_is_kept_apart_and_the_yardstick_is_everywhere(drawn):
+def test_those_without_a_protocol_and_the_yardstick_join_each_protocol(drawn):
     for protocol in ("released", "tuned"):
         shown = legend(drawn[f"regret-{protocol}"])
-        assert shown == {"RCLUB-WCU", "LinUCB-Ind", "CLUB", "oracle (yardstick)", "NA"}
-    with_ours = {name for name, sheet in drawn.items() if "(ours)" in str(legend(sheet))}
-    assert with_ours == {"extension-regret", "extension-detection", "stress"}
+        assert shown == {"RCLUB-WCU", "LinUCB-Ind", "CLUB", "oracle (yardstick)", "mixture", "NA"}
 
 
-def test_the_stress_figure_shades_the_case_that_ours_loses(drawn):
-    axes = drawn["stress"].panels[0, 0]
-    (shade,) = axes.patches
-    assert axes.get_yticklabels()[round(shade.get_y() + 0.5)].get_text() == "attack=promote"
-
-
-def test_every_panel_has_labelled_axes_and_every_figure_a_caption(drawn):
+def test_every_panel_has_a_labelled_axis(drawn):
     assert {"experiment-line", "experiment-map", "clusters", "auc", "roc", "gaps"} < set(drawn)
-    caption = Template((ROOT / "workflow" / "report" / "figure.rst").read_text())
-    for name, sheet in drawn.items():
-        assert all(axes.get_xlabel() for axes in sheet.panels.flat if axes.axison)
-        assert sheet.panels[0, 0].get_ylabel()
-        job = {"params": {"captions": CAPTIONS}, "wildcards": {"figure": name}}
-        key = name if name in CAPTIONS else "experiment"
-        assert caption.render(snakemake=job) == CAPTIONS[key]
+    for figure in drawn.values():
+        assert all(axes.get_xlabel() for axes in figure.figure.axes if axes.has_data())
+
+
+def test_a_pdf_has_no_title_or_caveat_and_fits_a_column(study, tmp_path):
+    figure, texts = drawings(study[1])["regret-tuned"], {}
+    figure.remarks.append("A caveat.")
+
+    def record(path, **_):
+        path.touch()
+        drawn = [text for text in figure.figure.findobj(Text) if text.get_text()]
+        texts[path.suffix] = " ".join(" ".join(text.get_text() for text in drawn).split())
+        if path.suffix == ".pdf":  # In points, in a column of 3.3 inches
+            assert min(text.get_size() for text in drawn) * 3.3 / figure.figure.get_figwidth() > 6.5
+
+    figure.figure.savefig = record
+    figure.save(tmp_path, ["pdf", "png"])
+    for words in ("Regret under the protocol", "reduced in scale", "A caveat."):
+        assert words in texts[".png"] and words not in texts[".pdf"]
 
 
 def test_the_report_is_self_contained_and_escapes_text(study, drawn):
-    drawn["experiment-line"].save(study[0] / "figures", "experiment-line")
-    text = page(study[0])
+    text = page(study[0], drawn["experiment-line"])
     assert "&lt;script&gt;$_^ &amp; co" in text and "<script" not in text
     assert re.findall(r'src="([^,]*)', text) == ["data:image/png;base64"]
-    assert set(re.findall(r'href="#?([^"]*)', text)) <= set(re.findall(r'id="([^"]*)', text))
     assert "&lt;b&gt;who" in text and "0123456789012345" in text
-    assert text.index('id="ranking"') < text.index('id="answers"')  # It has an own policy.
-    assert text.index('class="grid"') < text.index('id="claims"') < text.index('id="inputs"')
-    assert "limit of their search range" in text
+    assert "limit of the search range" in text
 
 
 def test_tables_do_not_depend_on_the_folder_or_the_order_of_runs(tmp_path):
@@ -166,14 +151,14 @@ def test_tables_do_not_depend_on_the_folder_or_the_order_of_runs(tmp_path):
     [
         ({"policies": ["oracle"]}, {"regret-tuned", "search"}),
         ({"policies": ["mine"], "seeds": [3]}, {"regret-default"}),
-        ({"policies": ["mixture"]}, {"extension-regret", "extension-detection"}),
+        ({"policies": ["mixture"]}, {"regret-default", "auc", "auc-flags", "roc"}),
         ({"experiments": {"other": {}}, "checkpoints": 0}, {"experiment-other", "search"}),
-        ({"datasets": ["yelp"], "missing": {"yelp": ADVICE}}, {"regret-default"}),
+        ({"datasets": ["yelp"], "missing": {"yelp": ADVICE}}, set()),
     ],
 )
 def test_any_subset_gives_every_table_and_a_report(tmp_path, subset, expected):
     found = tabulated(tmp_path, users=30, **subset)
-    assert set(sheets(found)) == expected
+    assert set(drawings(found)) == expected
     assert set(found["claims"]["claim"]) == set(CLAIMS)
     assert set(found["claims"]["verdict"]) == {"not run", "not applicable"}
     assert not re.search(r"\bnan\b", page(tmp_path))
@@ -185,7 +170,7 @@ def test_figures_are_written_twice_and_stale_ones_go(tmp_path):
     folder.mkdir()
     (folder / "auc.png").touch()
     figures.write(tmp_path / "tables", folder)
-    starts = {path.name: path.read_bytes()[:4] for path in folder.iterdir()}
+    starts = {path.name: path.read_bytes()[:4] for path in folder.glob("*.p*")}
     assert starts == {"regret-paper.png": b"\x89PNG", "regret-paper.pdf": b"%PDF"}
 
 
@@ -198,11 +183,8 @@ def test_a_truncated_run_is_named_and_no_table_is_written(tmp_path):
     assert not (tmp_path / "tables").exists()
 
 
-def test_tables_need_no_plotting_code_and_the_snakefile_no_libraries():
-    assert not [name for name in dependencies("locud.analysis.tables") if ".plots." in name]
-    steps = [f"locud.analysis.{step}" for step in ("tables", "plots.figures", "report.page")]
-    assert not [name for name in dependencies(*steps) if re.search("kernel|simulat|loop", name)]
-    light = "import sys, locud.analysis.names, locud.analysis.plots.captions; print(*sys.modules)"
+def test_the_snakefile_needs_no_libraries():
+    light = "import sys, locud.analysis.names, locud.engine.stamps; print(*sys.modules)"
     loaded = subprocess.check_output(
         [sys.executable, "-c", light], cwd=ROOT / "workflow", text=True
     )
@@ -211,10 +193,9 @@ def test_tables_need_no_plotting_code_and_the_snakefile_no_libraries():
 
 def test_the_manual_names_every_table_column_and_verdict(study):
     manual = (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8")
-    columns = {re.sub("_(low|high)$", "", name) for table in study[1].values() for name in table}
+    columns = {re.sub("_(low|high)$", "", name) for table in TABLES for name in study[1][table]}
     names = {
-        *(f"{name}.csv" for name in (*TABLES, *PER_SEED)),
-        *(f"tables/{name}" for name in OTHER_FILES),
+        *(name for name in FILES if not name.endswith(".md")),
         *VERDICTS,
         *columns,
     }

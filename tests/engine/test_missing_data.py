@@ -4,7 +4,6 @@ import zipfile
 
 import pytest
 
-from locud.analysis.plots.captions import CAPTIONS
 from projects import SIZES, TABLES, made_up_ratings, outputs_in, under
 
 
@@ -41,7 +40,7 @@ def test_snakemakes_own_report_has_captioned_figures_despite_a_failed_download(p
     project.run("--report", "snakemake.html")
     page = (project.folder / "snakemake.html").read_text()
     assert "regret-released.png" in page
-    assert CAPTIONS["roc"][:20] in page
+    assert "ROC curves at the last checkpoint" in page
 
 
 @pytest.mark.parametrize("flag", ["--dag", "--dry-run"])

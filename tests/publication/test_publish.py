@@ -8,7 +8,7 @@ from itertools import groupby
 import pytest
 
 from locud.analysis.folder import read_text
-from locud.analysis.names import PER_SEED, TABLES
+from locud.analysis.names import TABLES
 from locud.config.checks import check_config
 from locud.config.text import read_file
 from locud.errors import LocudError
@@ -39,7 +39,7 @@ def test_the_published_tables_are_those_of_the_study(published, clone):
     assert "published ones, from docs/results/tuned.json" in screen.partition("To make")[0]
     assert "tuning.published to false" in clone.tables()["notes.csv"]
     assert not clone.files("tuning/*/*")
-    for name in {*TABLES, *PER_SEED} - {"notes", "tuning"}:
+    for name in {*TABLES} - {"notes", "tuning"}:
         ours = read_text(clone.results / "tables", name).drop(columns="file", errors="ignore")
         assert ours.equals(rows(published, name).drop(columns="file", errors="ignore")), name
     [part] = record(published).parts

@@ -17,6 +17,7 @@ _HOMES = {
     "read_ratings": "locud.data.read.ratings",
     "simulate": "locud.simulation.simulate",
     "synthetic": "locud.world.instance",
+    "table": "locud.analysis.results",
 }
 _RENAMED = {"load": "load_any"}
 __all__ = list(_HOMES)

@@ -1,9 +1,18 @@
-from locud.analysis.names import OTHER_FILES, PER_SEED, TABLES, WITH_TWINS
-from locud.analysis.plots.captions import CAPTIONS
+from locud.analysis.names import FILES
+from locud.engine.stamps import Drawn
+
+DRAWN = Drawn(f"{FOLDER}/figures")
+
+
+def if_a_figure_is_gone(wildcards):
+    """Snakemake sees only that their folder exists."""
+    if not DRAWN.is_whole():
+        PLAN.must_be_made(f"{FOLDER}/figures")
+    return []
 
 
 rule stamp:
-    """Say what an analysis step is made from; see engine/stamps.py."""
+    """Say what a step is made from, such as results/paper/stamps/tables/<digest>.json."""
     output:
         f"{FOLDER}/stamps/{{step}}/{{digest}}.json",
     log:
@@ -19,15 +28,12 @@ rule stamp:
 
 
 rule tables:
-    """Read every run, and write the tables and the verdicts."""
+    """Read every run, and write the tables, such as results/paper/tables/regret.csv."""
     input:
         manifest=PLAN.stamp("tables"),
         results=PLAN.results,
-        paper=ancient(str(PAPER)),
     output:
-        expand(f"{FOLDER}/tables/{{table}}.csv", table=[*TABLES, *PER_SEED]),
-        expand(f"{FOLDER}/tables/{{table}}.{{form}}", table=WITH_TWINS, form=["md", "tex"]),
-        expand(f"{FOLDER}/tables/{{name}}", name=OTHER_FILES),
+        expand(f"{FOLDER}/tables/{{name}}", name=FILES),
     log:
         f"{FOLDER}/logs/tables.log",
     localrule: True
@@ -35,15 +41,17 @@ rule tables:
         ENVIRONMENT
     params:
         python=PYTHON,
+        paper=lambda wildcards: PAPER,
         folder=lambda wildcards: f"{FOLDER}/tables",
     shell:
-        "{params.python:q} -m locud.analysis.tables {input.manifest:q} {input.paper:q} {params.folder:q}"
+        "{params.python:q} -m locud.analysis.tables {input.manifest:q} {params.paper:q} {params.folder:q}"
         " >{log:q} 2>&1"
 
 
 rule figures:
-    """Draw every figure from the tables."""
+    """Draw every figure from the tables, such as results/paper/figures/regret-tuned.pdf."""
     input:
+        if_a_figure_is_gone,
         tables=rules.tables.output,
         stamp=PLAN.stamp("figures"),
     output:
@@ -60,7 +68,7 @@ rule figures:
         ENVIRONMENT
     params:
         python=PYTHON,
-        captions=CAPTIONS,
+        drawn=DRAWN,
         tables=lambda wildcards: f"{FOLDER}/tables",
     shell:
         "{params.python:q} -m locud.analysis.figures {params.tables:q} {output:q} >{log:q} 2>&1"

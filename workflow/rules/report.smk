@@ -1,14 +1,14 @@
-from locud.paths import PACKAGE
+from locud.paths import PACKAGE, PUBLICATION
 
 
 rule report:
-    """One page, readable offline: the verdicts, their evidence, and how they were made."""
+    """Write one page that can be read offline, such as results/paper/report.html."""
     input:
         tables=rules.tables.output,
         figures=rules.figures.output,
         stamp=PLAN.stamp("report"),
     output:
-        report(f"{FOLDER}/report.html", caption="../report/report.rst", category="Verdicts"),
+        report(f"{FOLDER}/report.html", caption="../report/report.rst", category="Report"),
     log:
         f"{FOLDER}/logs/report.log",
     localrule: True
@@ -18,20 +18,17 @@ rule report:
         python=PYTHON,
         tables=lambda wildcards: f"{FOLDER}/tables",
     shell:
-        "{params.python:q} -m locud.analysis.report.page {params.tables:q} {input.figures:q} {output:q} >{log:q} 2>&1"
-
-
-PUBLISHED = ROOT / "docs" / "results"
+        "{params.python:q} -m locud.analysis.report {params.tables:q} {input.figures:q} {output:q} >{log:q} 2>&1"
 
 
 rule:
-    """The published study's report, from its tables alone."""
+    """Make results/published/report.html from the published tables alone."""
     name:
         "published-report"
     input:
-        tables=sorted(PUBLISHED.glob("*.csv*")),
+        tables=sorted(PUBLICATION.glob("*.csv*")),
         code=sorted(PACKAGE.glob("analysis/**/*.py")),
-        templates=sorted(PACKAGE.glob("analysis/report/templates/*")),
+        templates=sorted(PACKAGE.glob("analysis/templates/*")),
     output:
         figures=directory("results/published/figures"),
         page="results/published/report.html",
@@ -42,7 +39,8 @@ rule:
         ENVIRONMENT
     params:
         python=PYTHON,
-        tables=lambda wildcards: PUBLISHED,
+        tables=lambda wildcards: PUBLICATION,
     shell:
-        "{params.python:q} -m locud.analysis.rebuild {params.tables:q} {output.figures:q}"
-        " {output.page:q} >{log:q} 2>&1"
+        "{params.python:q} -m locud.analysis.figures {params.tables:q} {output.figures:q} >{log:q} 2>&1"
+        " && {params.python:q} -m locud.analysis.report {params.tables:q} {output.figures:q}"
+        " {output.page:q} >>{log:q} 2>&1"

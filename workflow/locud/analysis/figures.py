@@ -1,44 +1,39 @@
-"""Draw every figure from the tables, as PNG and PDF."""
+"""Draw every figure from the tables, as PDF and PNG, and write their captions."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from locud.analysis.folder import read_tables
-from locud.analysis.plots.detection import (
-    auc_difference_figure,
-    auc_figure,
-    extension_detection,
-    gap_figure,
-    roc_figure,
-)
-from locud.analysis.plots.differences import difference_figure
-from locud.analysis.plots.experiments import experiment_figures
-from locud.analysis.plots.paper_form import paper_regret, paper_sweeps
-from locud.analysis.plots.probes import search_figure
-from locud.analysis.plots.regret import cluster_figure, extension_regret, regret_figures
-from locud.analysis.plots.style import FORMATS, use_theme
+from locud.analysis.drawing.experiment import any_experiment, experiments_in
+from locud.analysis.drawing.panels import PanelFigure, use_theme
+from locud.analysis.names import CAPTIONS, FIGURE_FORMATS
+from locud.analysis.results import Results
+from locud.analysis.topic import from_all_topics
 from locud.errors import call_with_paths
-
-# Each yields as many figures as the tables have data for, which may be none.
-DRAWINGS = (
-    *(paper_regret, paper_sweeps),
-    *(regret_figures, cluster_figure, auc_figure, roc_figure, gap_figure),
-    *(difference_figure, auc_difference_figure, search_figure),
-    *(experiment_figures, extension_regret, extension_detection),
-)
+from locud.storage.files import write_text
 
 
-def write(tables_dir: Path, figures_dir: Path, formats: Sequence[str] = FORMATS) -> None:
-    tables, drawn = read_tables(tables_dir), set()
+def drawn(results: Results) -> Iterator[PanelFigure]:
+    """The topics' figures, and one for each experiment that no topic has drawn."""
     use_theme()
-    figures_dir.mkdir(parents=True, exist_ok=True)
-    for drawing in DRAWINGS:
-        for name, sheet in drawing(tables):
-            sheet.save(figures_dir, name, formats)
-            drawn.add(name)
+    names = set()
+    for figure in from_all_topics("figures", results):
+        names.add(figure.name)
+        yield figure
+    for experiment in experiments_in(results):
+        if experiment.figure_name not in names:
+            yield any_experiment(experiment)
+
+
+def write(tables_dir: Path, figures_dir: Path, formats: Sequence[str] = FIGURE_FORMATS) -> None:
+    captions = {}
+    for figure in drawn(Results.of(tables_dir)):
+        figure.save(figures_dir, formats)
+        captions[figure.name] = figure.caption()
     for path in [*figures_dir.glob("*.png"), *figures_dir.glob("*.pdf")]:
-        if path.stem not in drawn:
+        if path.stem not in captions:
             path.unlink()
+    write_text(figures_dir / CAPTIONS, json.dumps(captions, indent=1, ensure_ascii=False) + "\n")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """A study's folder of CSV tables: how they are written, and read back."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,15 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from locud.analysis.names import TABLES
-from locud.analysis.terms import BUILT_IN_DETECTORS, EXTENSION, NO_PROTOCOL, ORACLE
+from locud.analysis.terms import NO_PROTOCOL, ORACLE, PROTOCOLS
 from locud.errors import LocudError
 from locud.storage.files import write_text
 
 Tables = dict[str, pd.DataFrame]
 PACKED = ".csv.xz"  # As a large table is published.
 
-# Every other column is a number. Guessing would turn a data set named `007` or `NA` into one.
+# Any other column is text if it holds no number. But `007` or `NA` can be a name.
 TEXT_COLUMNS = {
     *("experiment", "case", "dataset", "protocol", "policy", "detector", "role", "scale"),
     *("claim", "variant", "verdict", "measure", "evidence", "kind", "group", "preferences"),
@@ -29,6 +29,7 @@ TEXT_COLUMNS = {
     *("reference", "against", "rival_role", "order", "best_baseline", "columns", "fingerprint"),
     *("lowest_regret", "pooled_worst", "weights_help"),
     *("question", "answer", "says", "recovered", "tuned"),
+    *("not_tuned_for", "switched_off", "at_chance"),
 }
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 LIKE_A_FORMULA = re.compile(r"[=+@'\t\r]|-(?![\d.]+$)")
@@ -41,7 +42,8 @@ def cell(value: Any, digits: int = 6) -> str:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return str(int(value)) if abs(value) < 1e12 and value == int(value) else f"{value:.{digits}g}"
+    is_whole = isinstance(value, int) or (abs(value) < 1e12 and value == int(value))
+    return str(int(value)) if is_whole else f"{value:.{digits}g}"
 
 
 def as_text(table: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
@@ -50,11 +52,14 @@ def as_text(table: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
 
 
 def typed(text: pd.DataFrame) -> pd.DataFrame:
-    columns = {
-        name: column.str.removeprefix("'") if name in TEXT_COLUMNS else pd.to_numeric(column)
-        for name, column in text.reset_index(drop=True).items()
-    }
-    return pd.DataFrame(columns)
+    def column(name: Any, cells: pd.Series) -> pd.Series:
+        is_text = name in TEXT_COLUMNS or (
+            (cells != "").any() and pd.to_numeric(cells, errors="coerce").isna().all()
+        )
+        return cells.str.removeprefix("'") if is_text else pd.to_numeric(cells)
+
+    columns = text.reset_index(drop=True).items()
+    return pd.DataFrame({name: column(name, cells) for name, cells in columns})
 
 
 def write_table(folder: Path, name: str, text: pd.DataFrame) -> None:
@@ -89,10 +94,6 @@ def read_table(folder: Path, name: str) -> pd.DataFrame:
         return typed(text)
 
 
-def read_tables(folder: Path) -> Tables:
-    return {name: read_table(folder, name) for name in TABLES}
-
-
 def where(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     """The rows whose columns have these values, or one of them if given a list."""
     keep = np.ones(len(table), bool)
@@ -118,16 +119,19 @@ def last_checkpoint(detection: pd.DataFrame) -> pd.DataFrame:
     return detection.drop_duplicates(keys, keep="last")
 
 
-def apart_from_extension(detection: pd.DataFrame) -> pd.DataFrame:
-    """A user's own detector stays, whatever it watches."""
-    is_built_in = detection["detector"].isin(BUILT_IN_DETECTORS)
-    return detection[(detection["policy"] != EXTENSION) | ~is_built_in]
+def beside(
+    rows: pd.DataFrame, others: pd.DataFrame, keys: list[str], column: str, absent: Any = math.nan
+) -> pd.Series:
+    """For each row, the column's value in the last other row that has the same keys."""
+    values = dict(zip(others[keys].itertuples(index=False), others[column], strict=True))
+    found = [values.get(key, absent) for key in rows[keys].itertuples(index=False)]
+    return pd.Series(found, rows.index, str if isinstance(absent, str) else float)
 
 
 def protocols_in(rows: pd.DataFrame) -> list[str]:
     """The protocols under which policies compete. The oracle and protocol-free ones join each."""
-    competing = rows[(rows["policy"] != ORACLE) & (rows["protocol"] != NO_PROTOCOL)]
-    return distinct(competing["protocol"]) or distinct(rows["protocol"])[:1]
+    competing = set(rows["protocol"][rows["policy"] != ORACLE])
+    return [name for name in PROTOCOLS if name in competing] or distinct(rows["protocol"])[:1]
 
 
 def under(rows: pd.DataFrame, protocol: str) -> pd.DataFrame:

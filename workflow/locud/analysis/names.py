@@ -1,26 +1,43 @@
-"""The files that every study writes in tables/. The Snakefile imports this, so it stays light."""
+"""The topics, and the files that every study writes. The Snakefile imports this: keep it light."""
 
-WITH_TWINS = ("regret", "auc", "table1", "claims", "datasets")  # Also as Markdown and LaTeX.
-TABLES = (
-    *("answers", "main_claims", *WITH_TWINS),
-    *("runs", "detection_runs", "experiments", "detection", "cases"),
-    *("curves", "roc", "gaps", "pattern", "extension", "stress"),
-    *("differences", "ranking", "ordering", "conditions", "ladder", "regimes", "real_labels"),
-    *("tuning", "search_error", "constants", "notes", "study"),
-)
-PER_SEED = ("curve_runs", "roc_runs", "gap_runs")  # No figure reads these, only their means.
+# Each file of topics/ with the tables that it derives, in the report's order
+TOPICS = {
+    "summary": ["answers"],
+    "experiments": ["experiments", "cases"],
+    "claims": ["main_claims", "claims"],
+    "differences": ["differences"],
+    "paper_form": ["table1", "pattern"],
+    "regret": ["regret", "curves"],
+    "ranking": ["ranking"],
+    "detection": ["auc", "detection"],
+    "roc": ["roc", "gaps"],
+    "shared_alpha1": ["ordering"],
+    "conditions": ["conditions"],
+    "ladder": ["ladder"],
+    "regimes": ["regimes"],
+    "other_worlds": [],
+    "real_labels": [],
+    "extension": ["extension", "stress"],
+    "search": ["search_error"],
+    "inputs": ["datasets", "notes", "study"],
+}
+TOPIC_MODULES = {name: f"locud.analysis.topics.{name}" for name in TOPICS}
+TOPIC_OF = {table: topic for topic, tables in TOPICS.items() for table in tables}
+
+PER_SEED = ("curve_runs", "roc_runs", "gap_runs")
 # What is measured of single runs. With the trials and the data sets' facts, the rest follows.
 OF_RUNS = ("runs", "detection_runs", *PER_SEED, "real_labels", "constants")
-TUNED, HEADLINE = "tuned.json", "headline.txt"
-OTHER_FILES = (TUNED, HEADLINE)
-PUBLISHED_FIGURES = (
-    "paper-*",
-    *("differences", "regret-*", "auc", "auc-differences", "clusters", "roc", "gaps", "search"),
-    *("extension-*", "stress", "experiment-*-sweep", "experiment-threshold-map"),
-    *("experiment-shared-alpha1", "experiment-ladder", "experiment-regimes"),
-    *("experiment-other-worlds", "experiment-real-*"),
+TABLES = (*TOPIC_OF, *OF_RUNS, "tuning")  # These are the same on every machine,
+TIMES = "times"  # and this one is not, so it is never published.
+IN_PRINT = ("regret", "ranking", "auc", "table1", "claims", "datasets")  # Also Markdown and LaTeX
+TUNED, HEADLINE, CAPTIONS = "tuned.json", "headline.txt", "captions.json"
+FILES = (
+    *(f"{name}.csv" for name in (*TABLES, TIMES)),
+    *(f"{name}.{form}" for name in IN_PRINT for form in ("md", "tex")),
+    *(TUNED, HEADLINE),
 )
+FIGURE_FORMATS = ("pdf", "png")
 # They turn a run's file into its published rows.
 MEASURES = [
-    f"locud.analysis.measures.{one}" for one in ("runs", "detection", "theory", "constants")
+    f"locud.analysis.measures.{name}" for name in ("runs", "detection", "theory", "constants")
 ]

@@ -1,16 +1,14 @@
-"""Read a study's results, and write its tables and verdicts."""
+"""Read a study's results, and write its tables and the terminal's ending."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from locud.analysis.answers.tables import answer_table, main_claim_table
-from locud.analysis.claims.judging import claim_table
-from locud.analysis.claims.picture import ordering_table
+from locud.analysis.ending import ending
 from locud.analysis.folder import Tables, as_text, typed, write_table
-from locud.analysis.measures.comparisons import extension_table, pattern_table
-from locud.analysis.measures.conditions import condition_table
+from locud.analysis.markdown_and_latex import latex, markdown
 from locud.analysis.measures.constants import (
     Search,
     constant_table,
@@ -18,24 +16,17 @@ from locud.analysis.measures.constants import (
     read_searches,
     trial_table,
 )
-from locud.analysis.measures.inputs import (
-    DATASET_COLUMNS,
-    describe_datasets,
-    installed,
-    note_table,
-    study_table,
-)
-from locud.analysis.measures.manifest import Manifest, case_table, read_manifest
-from locud.analysis.measures.probes import ladder_table, regime_table
-from locud.analysis.measures.ranking import difference_table, ranking_table
-from locud.analysis.measures.runs import aligned, read_runs
+from locud.analysis.measures.inputs import describe_datasets, installed, read_headers
+from locud.analysis.measures.intervals import aligned
+from locud.analysis.measures.manifest import Manifest, read_manifest
+from locud.analysis.measures.pairs import pair_table
+from locud.analysis.measures.remarks import remarked
+from locud.analysis.measures.runs import read_runs
 from locud.analysis.measures.search_error import error_table
-from locud.analysis.measures.summaries import curve_table, gap_table, roc_table, summaries
-from locud.analysis.names import HEADLINE, PER_SEED, TABLES, TUNED
+from locud.analysis.names import HEADLINE, IN_PRINT, TABLES, TIMES, TUNED
 from locud.analysis.paper import Paper, read_paper
-from locud.analysis.report.headline import headline
-from locud.analysis.report.twins import write_twins
-from locud.analysis.terms import PROTOCOLS
+from locud.analysis.results import Results
+from locud.analysis.topic import Sources, from_topic
 from locud.errors import call_with_paths
 from locud.storage.files import write_text
 from locud.study.published import as_json
@@ -47,13 +38,18 @@ def write(manifest: Path, paper: Path, tables_dir: Path) -> None:
     study, reported = read_manifest(manifest), read_paper(paper)
     searches = read_searches(study)
     sources = measured(study, searches, tables_dir.parent)
-    tables = derived(sources, study, describe_datasets(study, reported), installed(), reported)
+    datasets, (times, warnings) = describe_datasets(study, reported), read_headers(study)
+    tables = derived(sources, study, datasets, installed(), reported, warnings)
+    tables[TIMES] = as_text(times).assign(scale=tables["study"]["scale"].iloc[0])
     for name, table in tables.items():
         write_table(tables_dir, name, table)
-    written = {name: typed(tables[name]) for name in TABLES}
-    write_twins(written, tables_dir)
+    results = Results(lambda name: typed(tables[name]))
+    for name in IN_PRINT:
+        view = from_topic(name, "view")(results)
+        write_text(tables_dir / f"{name}.md", markdown(view, list(results["notes"]["note"])))
+        write_text(tables_dir / f"{name}.tex", latex(view))
     write_text(tables_dir / TUNED, as_json(published_form(searches)))
-    write_text(tables_dir / HEADLINE, headline(written))
+    write_text(tables_dir / HEADLINE, ending(results))
 
 
 def measured(study: Manifest, searches: list[Search], study_folder: Path) -> Tables:
@@ -70,45 +66,25 @@ def derived(
     datasets: list[dict[str, Any]],
     versions: dict[str, str],
     paper: Paper,
+    warnings: Sequence[tuple[str, str]] = (),
 ) -> Tables:
     """Every table as it is written. It starts from text, so that anyone can derive them again."""
-    single = {name: typed(sources[name]) for name in ("runs", "detection_runs", *PER_SEED)}
-    tables = {
-        "cases": case_table(study),
-        "curves": curve_table(single["curve_runs"], single["runs"]),
-        "roc": roc_table(single["roc_runs"]),
-        "gaps": gap_table(single["gap_runs"]),
-        "search_error": error_table(single["runs"], study.get("search_error", [])),
-        "datasets": pd.DataFrame(datasets, columns=DATASET_COLUMNS),
-        "notes": note_table(study, single["runs"], datasets, paper),
-        "study": study_table(study, versions),
-    }
-    protocols = [name for name in PROTOCOLS if name in study["protocols"]]
-    tables |= conclusions(single | tables, datasets, protocols, paper)
-    scale = "reduced" if "scale" in set(tables["notes"]["topic"]) else "full"
-    texts = sources | {name: as_text(table) for name, table in tables.items()}
-    written = {name: typed(texts[name]) for name in TABLES if name in texts}
-    texts["answers"] = as_text(answer_table(written, study.get("answers", [])))
-    texts["main_claims"] = as_text(main_claim_table(written))
-    return {name: texts[name].assign(scale=scale) for name in (*TABLES, *PER_SEED)}
+    texts = dict(sources)
 
+    def text_of(name: str) -> pd.DataFrame:
+        if name not in texts:
+            texts[name] = as_text(from_topic(name, "table")(given))
+        return texts[name]
 
-def conclusions(
-    tables: Tables, datasets: list[dict[str, Any]], protocols: list[str], paper: Paper
-) -> Tables:
-    """The tables that follow from those of single runs."""
-    runs, detections = tables["runs"], aligned(tables["detection_runs"])
-    return summaries(runs, detections, paper) | {
-        "claims": claim_table(runs, detections, datasets, protocols, paper, tables["search_error"]),
-        "ordering": ordering_table(runs, detections, datasets, paper),
-        "pattern": pattern_table(detections, paper),
-        "extension": extension_table(runs),
-        "differences": difference_table(runs, tables["search_error"]),
-        "conditions": condition_table(runs, tables["search_error"]),
-        "ranking": ranking_table(runs),
-        "ladder": ladder_table(runs, tables["cases"]),
-        "regimes": regime_table(runs, detections),
-    }
+    results = Results(lambda name: typed(text_of(name)))
+    errors = error_table(results["runs"], study.get("search_error", []))
+    runs = remarked(results["runs"], results["constants"], study, errors)
+    of_runs = runs, aligned(results["detection_runs"]), pair_table(runs), errors
+    given = Sources(
+        results, *of_runs, study, paper.for_study(study), datasets, versions, [*warnings]
+    )
+    scale = "reduced" if "scale" in set(results["notes"]["topic"]) else "full"
+    return {name: text_of(name).assign(scale=scale) for name in TABLES}
 
 
 if __name__ == "__main__":

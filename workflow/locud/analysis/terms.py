@@ -1,42 +1,42 @@
-"""Who is who in the study, and how names and numbers are written."""
+"""Who is who in the study, the columns that tables share, and how numbers are written."""
 
 import math
 
+import pandas as pd
+
 from locud.detectors.names import WATCHERS
+from locud.policies.registry import POLICIES
 
 METHOD, ORACLE, RANDOM, EXTENSION = "rclub-wcu", "oracle", "random", "mixture"
-BASELINES = ("linucb", "linucb-ind", "cw-oful", "cw-oful-ind", "club", "sclub")
+BASELINES = ("linucb", "linucb-ind", "cw-oful", "cw-oful-ind", "club", "sclub")  # The paper's
 PAPER_POLICIES = (METHOD, *BASELINES)
-RIVALS = ("robust-ind", "hier-ts", "table-ucb")
 PAPER_DETECTORS = ("occud", "gcud")
-READERS = (*PAPER_DETECTORS, "residual")  # Each reads one policy's state; the others watch any.
-BUILT_IN_DETECTORS = (*READERS, *WATCHERS)
+BUILT_IN_DETECTORS = (*(name for entry in POLICIES.values() for name in entry.detectors), *WATCHERS)
 OTHER_PICKS = ["near-best", "regimes"]  # Experiments with other constants from the same search.
-# Experiments outside the paper's world
-BEYOND = ("other-worlds", "real-preferences", "real-stars", "real-labels")
+SWEEPS = ["corruption-sweep", "cluster-sweep"]
 AUC_KINDS = ("score", "flag")
+ENOUGH_SEEDS = 5
 NO_PROTOCOL = "default"
 PROTOCOLS = {
-    "paper": "the paper's formulas, with alpha1 = 1 by our choice, as it leaves that free",
+    "paper": "the paper's formulas",
     "released": "the constants in the authors' code",
-    "recovered": "the authors' constants with alpha1 = 0.25, which we chose for its likeness",
-    "tuned": "each policy at its best, searched on separate seeds",
+    "recovered": "the authors' constants, with an alpha1 that was fitted to the paper's picture",
+    "tuned": "constants from a search on separate seeds",
 }
-NAMES = {
-    "rclub-wcu": "RCLUB-WCU",
-    "linucb": "LinUCB",
-    "linucb-ind": "LinUCB-Ind",
-    "cw-oful": "CW-OFUL",
-    "cw-oful-ind": "CW-OFUL-Ind",
-    "club": "CLUB",
-    "sclub": "SCLUB",
-    "occud": "OCCUD",
-    "gcud": "GCUD",
-    "oracle": "oracle (yardstick)",
-    "mixture": "mixture (ours)",
-    "residual": "residual (ours)",
-}
-MEASURES = {
+
+CASE = ["experiment", "case", "dataset"]
+FIELD = [*CASE, "protocol"]  # Policies compete within one.
+SETTING = [*FIELD, "policy"]
+RESULTS = ["regret", "clusters", "ari", "slope"]
+ALONE = ["liars_alone", "honest_alone"]
+CURVE = ["round", "regret", "clusters", "ari"]
+FIGURES = [
+    *("score_auc", "flag_auc", "average_precision"),
+    *("precision", "recall", "flagged", "false_flags"),
+]
+BINS_PER_DECADE = 20  # Of OCCUD's gap over its threshold
+HEADINGS = {
+    "dataset": "Data set",
     "regret": "Final regret",
     "over_random": "Regret over a random policy's",
     "clusters": "Clusters found",
@@ -45,49 +45,52 @@ MEASURES = {
     "honest_alone": "Honest users who end alone",
     "score_auc": "Score AUC",
     "flag_auc": "Flag AUC",
-    "average_precision": "Average precision",
-    "precision": "Precision",
-    "recall": "Recall",
     "flagged": "Users flagged",
     "false_flags": "Honest users flagged",
+    "mean": "Regret",
+    "difference": "Less the best's",
+    "place": "In",
+    "microseconds": "µs a round",
 }
 
 
+def heading(column: str) -> str:
+    return HEADINGS.get(column, column.replace("_", " ").capitalize())
+
+
 def label(name: str) -> str:
-    """A policy's or a detector's name in print."""
-    return NAMES.get(name, name)
-
-
-def detector_label(detector: str, policy: str) -> str:
-    """One that watches rounds is named with their policy, unless that is RCLUB-WCU."""
-    is_plain = detector in READERS or policy == METHOD
-    return label(detector) if is_plain else f"{detector} on {NAMES.get(policy, policy).split()[0]}"
+    """A built-in policy's or detector's name in print. `Results.label` knows the user's, too."""
+    if name in POLICIES:
+        return POLICIES[name].label
+    return name.upper() if name in PAPER_DETECTORS else name
 
 
 def role(policy: str) -> str:
+    """Of a built-in policy."""
     roles = {METHOD: "method", ORACLE: "yardstick", RANDOM: "yardstick", EXTENSION: "extension"}
-    roles |= dict.fromkeys(BASELINES, "baseline") | dict.fromkeys(RIVALS, "rival")
-    return roles.get(policy, "own")
+    return "baseline" if policy in BASELINES else roles.get(policy, "rival")
 
 
-def number(value: float, style: str = ",.0f") -> str:
-    return "n/a" if math.isnan(value) else format(value, style)
+def style_for(values: pd.Series) -> str:
+    """One format for a column, with three digits or more of its largest value."""
+    sizes = values.dropna().astype(float).abs()
+    if (sizes % 1 == 0).all() or sizes.max() >= 100:
+        return "z,.0f"
+    return "z.1f" if sizes.max() >= 10 else "z.3f"
 
 
-def with_interval(mean: float, low: float, high: float, style: str = ",.0f") -> str:
+def with_interval(mean: float, low: float, high: float, style: str) -> str:
     span = "" if math.isnan(low) else f" [{low:{style}}, {high:{style}}]"
-    return number(mean, style) + span
+    return "" if math.isnan(mean) else format(mean, style) + span
+
+
+def spanned(values: pd.Series, style: str) -> str:
+    return " to ".join(dict.fromkeys(format(end, style) for end in (values.min(), values.max())))
 
 
 def listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def is_extension(experiment: str, policies: list[str]) -> bool:
-    """Whether an experiment with these is about our extension. One on every policy is not."""
-    is_on_all = set(PAPER_POLICIES) <= set(policies)
-    return EXTENSION in policies and not is_on_all and experiment not in BEYOND
-
-
-def figure_of(experiment: str) -> str:
-    return "stress" if experiment == "stress" else f"experiment-{experiment}"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,9 +5,11 @@ stamp that does not exist; making it removes the old one and leaves the step's o
 The stamp of the tables is also their manifest.
 """
 
+import json
 from pathlib import Path
 from typing import Any
 
+from locud.analysis.names import CAPTIONS, FIGURE_FORMATS, TOPIC_MODULES
 from locud.errors import call_with_paths
 from locud.paths import PACKAGE
 from locud.storage.digests import digest_of, source_digest
@@ -16,7 +18,7 @@ from locud.storage.files import sha256, write_text
 STEPS = {
     "tables": "locud.analysis.tables",
     "figures": "locud.analysis.figures",
-    "report": "locud.analysis.report.page",
+    "report": "locud.analysis.report",
 }
 
 
@@ -25,7 +27,7 @@ def analysis_stamps(folder: str, manifest: dict[str, Any], paper: Path) -> dict[
     datasets = {
         name: one | {"missing": bool(one["missing"])} for name, one in manifest["datasets"].items()
     }
-    templates = sorted((PACKAGE / "analysis" / "report" / "templates").glob("*"))
+    templates = sorted((PACKAGE / "analysis" / "templates").glob("*"))
     facts = sorted(PACKAGE.glob("policies/**/*.yaml"))
     besides_code = {
         "tables": [manifest | {"datasets": datasets}, *map(sha256, [paper, *facts])],
@@ -34,9 +36,29 @@ def analysis_stamps(folder: str, manifest: dict[str, Any], paper: Path) -> dict[
     }
     stamps, digest = {}, ""
     for step, content in besides_code.items():
-        digest = digest_of([digest, content, source_digest(STEPS[step])])
+        digest = digest_of([digest, content, source_digest(STEPS[step], *TOPIC_MODULES.values())])
         stamps[step] = f"{folder}/stamps/{step}/{digest}.json"
     return stamps
+
+
+class Drawn:
+    """The figures that a folder should hold. It reads their list when asked, as a rule makes it."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder = Path(folder)
+
+    def captions(self) -> dict[str, str]:
+        return dict(json.loads((self.folder / CAPTIONS).read_bytes()))
+
+    def is_whole(self) -> bool:
+        try:
+            files = [f"{name}.{form}" for name in self.captions() for form in FIGURE_FORMATS]
+        except (OSError, TypeError, ValueError):
+            return False
+        return all((self.folder / file).exists() for file in files)
+
+    def __repr__(self) -> str:
+        return str(self.folder)  # Snakemake reruns a job whose parameter has another text.
 
 
 def write_stamp(path: Path, content: Path) -> None:

@@ -98,7 +98,7 @@ def manifest_for(study: Study, groups: list[RunGroup]) -> Manifest:
     runs = runs_of(groups)
     in_configs_order = {name: runs[name] for name in study.config["experiments"] if name in runs}
     # Nothing is adopted here: the searches and their checks are published beside the runs.
-    nothing: Manifest = {"searches": [], "search_error": [], "answers": []}
+    nothing: Manifest = {"searches": [], "search_error": []}
     return in_order(manifest_of(study, in_configs_order) | nothing)
 
 

@@ -14,7 +14,7 @@ from locud.analysis.folder import PACKED, Tables, write_table
 from locud.analysis.measures.constants import published_form, read_searches
 from locud.analysis.measures.inputs import describe_datasets
 from locud.analysis.measures.manifest import Manifest, read_manifest
-from locud.analysis.names import OF_RUNS, PUBLISHED_FIGURES, TUNED
+from locud.analysis.names import OF_RUNS, TUNED
 from locud.analysis.paper import read_paper
 from locud.analysis.tables import measured
 from locud.config.settings import case_name
@@ -204,7 +204,7 @@ def write(tables: Tables, contents: Contents, record: Record) -> int:
             write_table(made, name, table)
         write_text(made / TUNED, as_json(list(contents.searches.values())))
         figures.write(made, made / "figures", ["png"])
-        drawn = [path for name in PUBLISHED_FIGURES for path in made.glob(f"figures/{name}.png")]
+        drawn = sorted(made.glob("figures/*.png"))
         record.figures = {path.name: sha256(path)[:16] for path in drawn}
         files = dict(map(as_published, [*made.glob("*.csv"), made / TUNED, *drawn]))
     record.files = sorted([NAME, *files])

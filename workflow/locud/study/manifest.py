@@ -2,8 +2,13 @@
 
 from typing import Any
 
+from locud.config.constants import settings_of_play
+from locud.config.settings import Config, changes_in, entry_of, usual_settings
+from locud.config.text import read_file
+from locud.paths import DEFAULT_CONFIG
+from locud.policies.constants import Constants
 from locud.study.plan import PlannedRun
-from locud.study.published import published_rows
+from locud.study.published import OURS, constants_file, published_rows
 from locud.study.study import Cells, Study, searches_in
 from locud.study.tuning import PlannedSearch
 
@@ -13,24 +18,30 @@ Manifest = dict[str, Any]
 
 
 def manifest_of(study: Study, cells: Cells) -> Manifest:
-    config, missing = study.config, study.data.missing()
+    config, missing, searches = study.config, study.data.missing(), searches_in(cells)
+    built_in = read_file(DEFAULT_CONFIG)["experiments"]
+    as_published = {search.place["dataset"] for search in searches if is_published(config, search)}
     return {
         "format": FORMAT,
         **{
             key: config[key]
-            for key in ("study", "world", "seeds", "protocols", "policies", "tuning")
+            for key in ("study", "world", "seeds", "protocols", "policies", "tuning", "constants")
         },
+        "left_out": study.left_out(),
         "display_names": config.get("display_names", {}),
         "datasets": {
             name: dataset_entry(study, name) | {"missing": missing.get(name)}
             for name in config["datasets"]
         },
         "experiments": {
-            name: config["experiments"][name] | {"runs": list(map(run_entry, some))}
+            name: config["experiments"][name]
+            | {"built_in": name in built_in, "runs": [run_entry(config, name, run) for run in some]}
             for name, some in cells.items()
         },
-        "searches": list(map(search_entry, searches_in(cells))),
-        **{table: published_rows(table) for table in ("search_error", "answers")},
+        "searches": list(map(search_entry, searches)),
+        "search_error": [
+            row for row in published_rows("search_error") if row["dataset"] in as_published
+        ],
     }
 
 
@@ -40,8 +51,30 @@ def searches_manifest(study: Study) -> Manifest:
     return manifest_of(study, {}) | {"searches": list(map(search_entry, due))}
 
 
-def run_entry(cell: PlannedRun) -> dict[str, Any]:
-    return cell._asdict() | {"job": cell.job.path, "search": cell.search and cell.search.name}
+def is_published(config: Config, search: PlannedSearch) -> bool:
+    """Whether its world has a published winner, so that the published error of a search holds."""
+    if search.published:
+        return constants_file(config) == OURS and search.published["case"] == search.place["case"]
+    known = search.job.settings.get("known", {}) if search.job else {}
+    return bool(known.get("published")) and not search.place["case"]
+
+
+def run_entry(config: Config, experiment: str, run: PlannedRun) -> dict[str, Any]:
+    """A tuned run also tells which of its case's changes its search did not have."""
+    entry = run._asdict() | {"job": run.job.path, "search": run.search and run.search.name}
+    if not run.search:
+        return entry
+    changes = changes_in(config["experiments"][experiment], run.case)
+    usual, policy = usual_settings(config, run.dataset), entry_of(config, run.policy)
+    world = {key for key in usual if changes.get(key, usual[key]) != usual[key]} - {"checkpoints"}
+    of_play = set(settings_of_play(config, run.policy, changes))
+    if policy:  # What is not searched has its default in a search.
+        fixed = of_play - policy.search.keys()
+        of_play -= {key for key in fixed if changes[key] == getattr(Constants, key, None)}
+        world -= {"attack", "attack_rounds"} if policy.given_truth else set()
+    untuned = (world | of_play) - run.search.place["case"].keys()
+    not_tuned_for = {key: value for key, value in changes.items() if key in untuned}
+    return entry | {"changes_world": bool(world), "not_tuned_for": not_tuned_for}
 
 
 def search_entry(search: PlannedSearch) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The paper's claims that the study judges, and the statements that it cannot."""
+"""The paper's claims that the study judges, each with its premise."""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,7 +15,32 @@ from locud.analysis.claims.regret import (
 from locud.analysis.claims.sweeps import CLUSTERS, CORRUPTION
 from locud.analysis.claims.theory import clusters_recovered, no_false_flags
 from locud.analysis.claims.verdicts import Evidence, Finding
-from locud.analysis.terms import AUC_KINDS
+from locud.analysis.folder import where
+from locud.analysis.terms import AUC_KINDS, METHOD, PAPER_POLICIES
+
+
+def liars_in(experiment: str, given: Evidence) -> str:
+    runs = where(given.sweeps, experiment=experiment, dataset=given.dataset)
+    runs = runs[runs["policy"].isin(PAPER_POLICIES)]
+    is_honest = len(runs) and ((runs["liars"] == 0) | (runs["spent"] == 0)).all()
+    return "The claim is about a world with liars, and here nobody lies." if is_honest else ""
+
+
+def liars_and_others(given: Evidence) -> str:
+    runs = where(given.runs, dataset=given.dataset, policy=METHOD)
+    if len(runs) and (runs["liars"] == runs["users"]).all():
+        return "The claim is about telling liars from honest users, and here everyone lies."
+    return liars_in("main", given)
+
+
+def users_differ(given: Evidence) -> str:
+    runs = where(given.runs, dataset=given.dataset)
+    are_alike = len(runs) and ((runs["true_clusters"] == 1) & (runs["preferences"] != "own")).all()
+    return "The claim is about users who differ, and here all are alike." if are_alike else ""
+
+
+def nothing(given: Evidence) -> str:
+    return ""
 
 
 class Claim(NamedTuple):
@@ -24,6 +49,7 @@ class Claim(NamedTuple):
     test: str
     # It gets a verdict for each of these, which its function takes as a second argument.
     variants: Callable[[Evidence], list[str]] | None = None
+    premise: Callable[[Evidence], str] = partial(liars_in, "main")  # It says what is lacking.
     is_count: bool = False  # Of the data, so that no run or protocol changes it.
 
 
@@ -51,11 +77,13 @@ CLAIMS = {
         sublinear,
         "Its regret is sublinear",
         "On synthetic data, the log-log slope from T/2 to T must be below 0.9.",
+        premise=nothing,
     ),
     "pooled-worst": Claim(
         pooled_worst,
         "LinUCB and CW-OFUL do worst",
         "On synthetic data, the final regret of each against the other five policies'.",
+        premise=users_differ,
     ),
     "weights-help": Claim(
         weights_help,
@@ -69,53 +97,69 @@ CLAIMS = {
         "It applies only if there is a lead on each of those.",
     ),
     "occud-beats-gcud": Claim(
-        occud_beats_gcud, "OCCUD beats GCUD", "The difference in final AUC.", auc_kinds
+        occud_beats_gcud,
+        "OCCUD beats GCUD",
+        "The difference in final AUC.",
+        auc_kinds,
+        liars_and_others,
     ),
     "auc-rises": Claim(
         auc_rises,
         "OCCUD improves with time",
         "Its AUC at Table 1's last checkpoint against that at the first.",
         auc_kinds,
+        liars_and_others,
     ),
     "auc-table": Claim(
         partial(auc_table, "occud"),
         "OCCUD's AUCs are those of Table 1",
         f"{TABLE_TEST} If it is above that, and nowhere below, it is better than reported.",
         auc_kinds,
+        liars_and_others,
     ),
     "auc-table-gcud": Claim(
-        partial(auc_table, "gcud"), "GCUD's AUCs are those of Table 1", TABLE_TEST, auc_kinds
+        partial(auc_table, "gcud"),
+        "GCUD's AUCs are those of Table 1",
+        TABLE_TEST,
+        auc_kinds,
+        liars_and_others,
     ),
     "corruption-sweep-lowest": Claim(
         CORRUPTION.stays_lowest,
         "RCLUB-WCU beats CLUB and SCLUB at every corruption level",
         LOWEST_TEST.format("attack length k"),
+        premise=partial(liars_in, CORRUPTION.experiment),
     ),
     "corruption-sweep": Claim(
         CORRUPTION.grows_least,
         "More corruption raises the regret of all three, and RCLUB-WCU's least",
         SWEEP_TEST.format("attack length k"),
+        premise=partial(liars_in, CORRUPTION.experiment),
     ),
     "cluster-sweep-lowest": Claim(
         CLUSTERS.stays_lowest,
         "RCLUB-WCU beats CLUB and SCLUB at every number of clusters",
         LOWEST_TEST.format("cluster count m"),
+        premise=partial(liars_in, CLUSTERS.experiment),
     ),
     "cluster-sweep": Claim(
         CLUSTERS.grows_least,
         "More clusters raise the regret of all three, and RCLUB-WCU's least",
         SWEEP_TEST.format("cluster count m"),
+        premise=partial(liars_in, CLUSTERS.experiment),
     ),
     "clusters-recovered": Claim(
         clusters_recovered,
         "Lemma 1: the clusters are right after T0",
         "If T reaches T0, the final adjusted Rand index must be 1. Otherwise it is only shown.",
+        premise=nothing,
     ),
     "no-false-flags": Claim(
         no_false_flags,
         "Theorem 5: a flagged user is corrupted",
         "If T reaches T0 and the threshold is Algorithm 2's own, the final precision must be 1. "
         "Otherwise it is only shown.",
+        premise=nothing,
     ),
     "corrupted-shares": Claim(
         corrupted_shares,
@@ -123,16 +167,7 @@ CLAIMS = {
         "The share must be within a tenth of the reported one. Each label rule that has no quota "
         "gets a verdict. Seeds and protocols play no part.",
         label_rules,
+        premise=nothing,
         is_count=True,
     ),
-}
-OUT_OF_SCOPE = {
-    "Lemma 2, the confidence bound": "It holds after T0, for the paper's beta; we do not measure "
-    "how often it is broken.",
-    "Theorem 3, the upper bound on regret": "It gives an order of growth with no constants, so no "
-    "finite run can break it. The same holds for its forms with C unknown, C = 0 or one user.",
-    "Theorem 4, the lower bound, and near-optimality": "They are about the hardest instance and "
-    "every algorithm, which no set of runs covers.",
-    "OCCUD's AUC is like that of offline fraud detectors": "We run none of those. The experiment "
-    "real-labels scores OCCUD on Yelp's own log, beside one-line baselines.",
 }

@@ -19,6 +19,7 @@ from locud.analysis.claims.verdicts import (
 )
 from locud.analysis.folder import where
 from locud.analysis.measures.intervals import Estimate
+from locud.analysis.measures.remarks import is_at_chance
 from locud.analysis.measures.significance import LEVEL, MARGIN, ROUNDING, Comparison
 from locud.analysis.paper import AUC_TOLERANCE, table_rounds
 from locud.analysis.terms import METHOD, PAPER_DETECTORS, label
@@ -66,8 +67,7 @@ def fixed_by(given: Evidence, detector: str, kind: str) -> str:
     if (detector, kind) == ("occud", "flag") and (reason := empty_flags(given)):
         return reason
     runs = where(given.runs, dataset=given.dataset, policy=METHOD)
-    is_fixed = detector == "gcud" or (runs["weighted"] == "no").all()
-    return BY_CONSTRUCTION[detector] if is_fixed and given.method_ends_alone() else ""
+    return BY_CONSTRUCTION[detector] if is_at_chance(detector, runs) else ""
 
 
 def spoils_or_explains(given: Evidence, reason: str, is_loss: bool = False) -> tuple[str, str]:
@@ -82,9 +82,10 @@ def spoils_or_explains(given: Evidence, reason: str, is_loss: bool = False) -> t
 def exceeds(higher: pd.Series, lower: pd.Series, measure: str, reason: str) -> Finding:
     if not reason and min(higher.mean(), lower.mean()) >= CEILING:
         reason = AT_CEILING
-    if not reason and max(higher.mean(), lower.mean()) < 0.5 - MARGIN:
+    if is_below_chance := not reason and max(higher.mean(), lower.mean()) < 0.5 - MARGIN:
         reason = BELOW_CHANCE
-    return all_of([Part(Comparison(higher - lower, limits=(-1, 1)), measure, "+.3f", reason)])
+    found = all_of([Part(Comparison(higher - lower, limits=(-1, 1)), measure, "+.3f", reason)])
+    return found._replace(is_below_chance=is_below_chance)
 
 
 def occud_beats_gcud(given: Evidence, kind: str) -> Finding:
@@ -119,7 +120,10 @@ def auc_table(detector: str, given: Evidence, kind: str) -> Finding:
         return Finding(NOT_APPLICABLE, "Table 1 has no row for this data set.")
     if problem := unmeasured(ours := aucs(given, detector, kind)):
         return problem
-    reported = given.paper.auc(given.dataset, detector, ours.columns[-1])
+    if not (reported := given.paper.auc(given.dataset, detector, ours.columns[-1])):
+        return Finding(
+            NOT_APPLICABLE, "Table 1 holds for the paper's setting, and this is another."
+        )
     if not set(reported) <= set(ours.columns):
         return Finding(NOT_RUN, "Table 1 needs a number of checkpoints that 5 divides.")
     parts, (reason, why) = [], spoils_or_explains(given, fixed_by(given, detector, kind))

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from locud.analysis.claims.catalogue import CLAIMS, Claim
-from locud.analysis.claims.detection import BELOW_CHANCE
 from locud.analysis.claims.verdicts import (
     BETTER,
     CONTRADICTED,
@@ -21,7 +20,6 @@ from locud.analysis.claims.verdicts import (
 )
 from locud.analysis.folder import of_main, where
 from locud.analysis.measures.intervals import with_ends
-from locud.analysis.measures.search_error import errors_on
 from locud.analysis.measures.significance import LEVEL
 from locud.analysis.paper import Paper
 from locud.analysis.terms import METHOD, OTHER_PICKS
@@ -34,13 +32,12 @@ COLUMNS = [
 ]
 
 
-def claim_table(
+def judge_all(
     runs: pd.DataFrame,
     detections: pd.DataFrame,
     datasets: list[dict[str, Any]],
     protocols: list[str],
     paper: Paper,
-    search_errors: pd.DataFrame,
 ) -> pd.DataFrame:
     """The paper's data sets always have rows, so that a subset shows what it leaves unjudged."""
     known = {one["dataset"]: one for one in datasets}
@@ -54,10 +51,7 @@ def claim_table(
             )
             is_synthetic, shares = facts["kind"] == "synthetic", facts["label_shares"]
             given = Evidence(dataset, main[0], main[1], played, paper, is_synthetic, shares)
-            others = {}
-            if protocol == "tuned":
-                given = with_errors(given, search_errors)
-                others = dict(near_best(given, found))
+            others = dict(near_best(given, found)) if protocol == "tuned" else {}
             for name, claim in CLAIMS.items():
                 if claim.is_count and protocol != protocols[0]:
                     once = (
@@ -74,17 +68,14 @@ def claim_table(
     return pd.DataFrame([row for some in rows.values() for row in some], columns=COLUMNS)
 
 
-def with_errors(given: Evidence, errors: pd.DataFrame) -> Evidence:
-    whole, refined = errors_on(errors, given.dataset)
-    largest = errors_on(errors, "")[0]
-    return replace(given, search_error=whole, refinement_error=refined, largest_error=largest)
-
-
 def judge(
     claim: Claim, given: Evidence, others: dict[str, Evidence]
 ) -> Iterator[tuple[str, Finding, str]]:
     """Each variant, its finding, and its verdict with the best constants alone."""
     for variant in claim.variants(given) if claim.variants else [""]:
+        if lacking := claim.premise(given):
+            yield variant, Finding(NOT_APPLICABLE, lacking), NOT_APPLICABLE
+            continue
         arguments = [variant] if claim.variants else []
         best = claim.judge(given, *arguments)
         again = {name: claim.judge(other, *arguments) for name, other in others.items()}
@@ -140,4 +131,4 @@ def reconciled(best: Finding, others: dict[str, Finding]) -> Finding:
 
 def side_of(finding: Finding) -> int | None:
     """A detector below chance finds no liars, so it disagrees with one that does."""
-    return SIDES.get(finding.verdict, -1 if BELOW_CHANCE in finding.evidence else None)
+    return SIDES.get(finding.verdict, -1 if finding.is_below_chance else None)

@@ -42,7 +42,9 @@ def beats(regrets: pd.DataFrame, winner: str, loser: str, error: float, at: str 
 
 def lowest_regret(given: Evidence) -> Finding:
     regrets = final_regrets(given.runs, given.dataset)
-    found = all_of([beats(regrets, METHOD, baseline, given.search_error) for baseline in BASELINES])
+    found = all_of(
+        [beats(regrets, METHOD, baseline, given.search_error()) for baseline in BASELINES]
+    )
     if found.verdict == REPRODUCED and given.method_ends_alone():
         return followed_by(found, NOT_BY_CLUSTERS)
     return found
@@ -70,14 +72,14 @@ def pooled_worst(given: Evidence) -> Finding:
     regrets = final_regrets(given.runs, given.dataset)
     others = [policy for policy in PAPER_POLICIES if policy not in POOLED]
     pairs = [(other, pooled) for pooled in POOLED for other in others]
-    return all_of([beats(regrets, *pair, given.search_error) for pair in pairs])
+    return all_of([beats(regrets, *pair, given.search_error()) for pair in pairs])
 
 
 def weights_help(given: Evidence) -> Finding:
     if not given.is_synthetic:
         return ONLY_SYNTHETIC
     regrets = final_regrets(given.runs, given.dataset)
-    part = beats(regrets, "cw-oful-ind", "linucb-ind", given.search_error)
+    part = beats(regrets, "cw-oful-ind", "linucb-ind", given.search_error())
     weighted = where(given.runs, dataset=given.dataset, policy="cw-oful-ind")["weighted"]
     return all_of([part._replace(fixed_by=NO_WEIGHTS) if (weighted == "no").all() else part])
 
@@ -97,10 +99,15 @@ def amazon_smallest_lead(given: Evidence) -> Finding:
     if behind := [name for name, one in leads.items() if one.mean() <= 0]:
         reason = f"There is no lead on {listed(behind)} for Amazon's to fall short of."
         return Finding(NOT_APPLICABLE, f"{preface} {reason}")
+    error = given.runs["search_error"].max()
     parts = [
         Part(
-            Comparison(one - on_amazon), f"the lead on {name} less that on amazon", "+.1%"
-        )._replace(search_error=given.largest_error)
-        for name, one in leads.items()
+            Comparison(other - on_amazon),
+            f"the lead on {name} less that on amazon",
+            "+.1%",
+            "",
+            error,
+        )
+        for name, other in leads.items()
     ]
     return prefaced(preface, all_of(parts))

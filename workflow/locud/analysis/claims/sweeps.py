@@ -44,8 +44,9 @@ class Sweep(NamedTuple):
     def stays_lowest(self, given: Evidence) -> Finding:
         if len(points := self.points(given)) < 2:
             return self.unjudged(given, len(points))
+        error = given.search_error(self.experiment)
         parts = [
-            beats(regrets, METHOD, other, given.refinement_error, f" at {self.symbol} = {value:,}")
+            beats(regrets, METHOD, other, error, f" at {self.symbol} = {value:,}")
             for value, regrets in points.items()
             for other in OTHERS
         ]
@@ -66,7 +67,8 @@ class Sweep(NamedTuple):
                 for name in OTHERS
             ),
         ]
-        errors = given.refinement_error * pd.concat([points[least], points[greatest]]).mean()
+        ends = pd.concat([points[least], points[greatest]])
+        errors = given.search_error(self.experiment) * ends.mean()
         parts = [
             Part(Comparison(values, margins[name]), measure, "+,.0f", search_error=errors[name])
             for measure, values, name in differences

@@ -9,6 +9,7 @@ import pandas as pd
 
 from locud.analysis.folder import where
 from locud.analysis.measures.intervals import Estimate
+from locud.analysis.measures.remarks import end_alone
 from locud.analysis.measures.significance import (
     ABOVE,
     BELOW,
@@ -20,7 +21,7 @@ from locud.analysis.measures.significance import (
     could_turn,
 )
 from locud.analysis.paper import Paper
-from locud.analysis.terms import METHOD, with_interval
+from locud.analysis.terms import ENOUGH_SEEDS, METHOD, with_interval
 
 REPRODUCED, BETTER, CONTRADICTED = "reproduced", "better than reported", "contradicted"
 INCONCLUSIVE, DEPENDS, UNINFORMATIVE = "inconclusive", "depends on constants", "uninformative"
@@ -35,7 +36,6 @@ PRECEDENCE = (
     *(CONTRADICTED, NOT_RUN, NOT_APPLICABLE, INCONCLUSIVE),
     *(LEVEL, BETTER, UNINFORMATIVE, REPRODUCED),
 )
-ALL_ALONE = 0.99  # Clusters per user
 OF_SIDE = {ABOVE: REPRODUCED, BELOW: CONTRADICTED, LEVEL: LEVEL, UNCLEAR: INCONCLUSIVE}
 
 
@@ -50,18 +50,13 @@ class Evidence:
     paper: Paper
     is_synthetic: bool = False
     label_shares: dict[str, float] = field(default_factory=dict)
-    # Under `tuned`: the share of a regret by which another search, or refinement, may move it.
-    search_error: float = 0.0
-    refinement_error: float = 0.0
-    largest_error: float = 0.0  # Of a search on any data set
+
+    def search_error(self, experiment: str = "main") -> float:
+        runs = where(self.sweeps, experiment=experiment, dataset=self.dataset)
+        return max(runs["search_error"], default=0.0)
 
     def method_ends_alone(self) -> bool:
         return end_alone(where(self.runs, dataset=self.dataset, policy=METHOD))
-
-
-def end_alone(runs: pd.DataFrame) -> bool:
-    """Whether every run ends with nearly each user in a cluster of one."""
-    return len(runs) > 0 and bool((runs["clusters"] >= ALL_ALONE * runs["users"]).all())
 
 
 class Finding(NamedTuple):
@@ -70,6 +65,7 @@ class Finding(NamedTuple):
     measure: str = ""  # What the effect is.
     effect: Estimate = Estimate()
     p_value: float = math.nan
+    is_below_chance: bool = False
 
 
 class Part(NamedTuple):
@@ -108,6 +104,8 @@ def findings(parts: Sequence[Part]) -> list[Finding]:
             side, error = UNCLEAR, format(part.search_error, part.style.lstrip("+"))
             evidence = stated(part.measure, effect, part.style)
             evidence += f" The search's own error, {error}, could turn that."
+        elif side == UNCLEAR and 1 < effect.seeds < ENOUGH_SEEDS:
+            evidence += f" {effect.seeds} seeds are too few to decide that."
         found.append(Finding(OF_SIDE[side], evidence, part.measure, effect, p_value))
     return found
 

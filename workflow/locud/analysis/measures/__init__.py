@@ -1,1 +1,1 @@
-"""From stored results to tidy tables."""
+"""From stored results to the tables of single runs, and the statistics on them."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from locud.analysis.folder import cell
 from locud.analysis.measures.manifest import Manifest
-from locud.analysis.measures.runs import SETTING
+from locud.analysis.terms import SETTING
 from locud.config.settings import case_name
 from locud.policies.registry import POLICIES
 from locud.storage.formats import load
@@ -75,7 +75,7 @@ def trial_table(searches: list[Search]) -> pd.DataFrame:
             is_comparable = is_whole and trial.get("seed") == search["trials"][0].get("seed")
             regret = trial["regret"] if is_comparable else math.nan
             rows.append(row | {"regret": regret, "regret_reached": trial["regret"]})
-    return pd.DataFrame(rows, columns=TRIAL_COLUMNS)
+    return pd.DataFrame(rows, columns=TRIAL_COLUMNS, dtype=object)
 
 
 def constant_table(used: pd.DataFrame, searches: list[Search]) -> pd.DataFrame:

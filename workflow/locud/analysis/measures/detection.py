@@ -5,16 +5,12 @@ import math
 import numpy as np
 from scipy.special import ndtri
 from sklearn import config_context
-from sklearn.metrics import average_precision_score, roc_curve
+from sklearn.metrics import average_precision_score, roc_auc_score, roc_curve
 
 from locud.analysis.measures.intervals import SHARE
+from locud.analysis.terms import BINS_PER_DECADE
 
-FIGURES = [
-    *("score_auc", "flag_auc", "average_precision"),
-    *("precision", "recall", "flagged", "false_flags"),
-]
 ROC_GRID = np.arange(101) / 100
-BINS_PER_DECADE = 20
 LEAST_RATIO = 1e-4  # Smaller ratios count as this. A user alone in a cluster can have no gap.
 
 
@@ -23,7 +19,7 @@ def has_both_classes(corrupted: np.ndarray) -> bool:
 
 
 def outranked(group: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """For each user of the group, the share of the others below it. Their mean is the AUC."""
+    """For each user of the group, the share of the others below it."""
     others = np.sort(scores[~group])
     below, up_to = others.searchsorted(scores[group]), others.searchsorted(scores[group], "right")
     return (below + up_to) / (2 * len(others))
@@ -39,10 +35,12 @@ def figures(
     """
     ranking = [math.nan] * 3
     if has_both_classes(corrupted):
-        on_flags = math.nan if flags is None else outranked(corrupted, flags).mean()
         with config_context(skip_parameter_validation=True):
-            precision = average_precision_score(corrupted, scores)
-        ranking = [outranked(corrupted, scores).mean(), on_flags, precision]
+            ranking = [
+                roc_auc_score(corrupted, scores),
+                math.nan if flags is None else roc_auc_score(corrupted, flags),
+                average_precision_score(corrupted, scores),
+            ]
     if flags is None:
         return ranking + [math.nan] * 4
     flagged, caught = int(flags.sum()), int((flags & lied).sum())
@@ -55,8 +53,8 @@ def auc_over_users(corrupted: np.ndarray, scores: np.ndarray) -> list[float]:
     if not has_both_classes(corrupted):
         return [math.nan] * 3
     shares = [outranked(group, scores) for group in (corrupted, ~corrupted)]
-    variance = sum(one.var(ddof=1) / len(one) if len(one) > 1 else math.nan for one in shares)
-    auc, half = shares[0].mean(), ndtri(0.975) * math.sqrt(variance)
+    variance = sum(some.var(ddof=1) / len(some) if len(some) > 1 else math.nan for some in shares)
+    auc, half = roc_auc_score(corrupted, scores), ndtri(0.975) * math.sqrt(variance)
     return np.clip([auc, auc - half, auc + half], *SHARE).tolist()
 
 

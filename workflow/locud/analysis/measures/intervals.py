@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from locud.analysis.folder import beside
+from locud.analysis.terms import SETTING
+
 Range = tuple[float, float]
 ANY: Range = (-math.inf, math.inf)
 SHARE: Range = (0, 1)
@@ -79,3 +82,17 @@ def summarise(per_seed: pd.DataFrame, keys: list[str], measures: list[str]) -> p
         ends = mean, (mean - half).clip(lower=least), np.minimum(mean + half, most)
         columns |= dict(zip(with_ends(measure), ends, strict=True))
     return pd.DataFrame(columns).reset_index()
+
+
+def sized(rows: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """With the numbers of users, which bound the intervals of counts."""
+    users, liars = (beside(rows, runs, [*SETTING, "seed"], name) for name in ("users", "liars"))
+    return rows.assign(users=users, honest=users - liars)
+
+
+def aligned(table: pd.DataFrame, column: str = "round") -> pd.DataFrame:
+    """Real ratings give each seed its own T. A seed's n-th point gets the mean round of all."""
+    series = [*SETTING, *table.columns.intersection(["detector"])]
+    numbered = table.assign(point=table.groupby([*series, "seed"]).cumcount())
+    means = numbered.astype({column: float}).groupby([*series, "point"])[column].transform("mean")
+    return table.assign(**{column: means.round().astype(int)})

@@ -1,10 +1,9 @@
 """The manifest: every run's place in its experiment, and what is missing."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from locud.analysis.terms import NO_PROTOCOL, PROTOCOLS
 from locud.config.settings import case_name
@@ -32,32 +31,26 @@ def in_order(manifest: Manifest) -> Manifest:
 def ordered(runs: list[dict[str, Any]], manifest: Manifest) -> list[dict[str, Any]]:
     orders = {
         "dataset": list(manifest["datasets"]),
-        "case": [run["case"] for run in runs],
+        "case": list(dict.fromkeys(case_name(run["case"]) for run in runs)),
         "protocol": [*PROTOCOLS, NO_PROTOCOL],
         "policy": manifest["policies"],
         "seed": manifest["seeds"],
     }
+
+    def place(run: dict[str, Any]) -> tuple[int, ...]:
+        named = run | {"case": case_name(run["case"])}
+        return tuple(order.index(named[key]) for key, order in orders.items())
+
     # A case that a config lists twice is still one case.
-    by_place = {tuple(order.index(run[key]) for key, order in orders.items()): run for run in runs}
-    return [by_place[place] for place in sorted(by_place)]
+    by_place = {place(run): run for run in runs}
+    return [by_place[key] for key in sorted(by_place)]
 
 
-def case_table(manifest: Manifest) -> pd.DataFrame:
-    """A row per experiment, case and changed setting. A case that changes nothing has one too."""
-    rows = []
+def planned_runs(manifest: Manifest) -> Iterator[tuple[tuple[str, ...], dict[str, Any]]]:
+    """Each run, after its values of SETTING."""
     for name, experiment in manifest["experiments"].items():
-        in_turn = experiment.get("one_at_a_time", {})
-        for text, case in {
-            case_name(run["case"]): run["case"] for run in experiment["runs"]
-        }.items():
-            changes = [
-                (
-                    "one_at_a_time" if key in in_turn else "sweep" if key in case else "set",
-                    key,
-                    value,
-                )
-                for key, value in (experiment.get("set", {}) | case).items()
-            ]
-            for mode, setting, value in changes or [("", "", "")]:
-                rows.append((name, experiment["title"], text, mode, setting, str(value)))
-    return pd.DataFrame(rows, columns=["experiment", "title", "case", "mode", "setting", "value"])
+        for run in experiment["runs"]:
+            yield (
+                (name, case_name(run["case"]), run["dataset"], run["protocol"], run["policy"]),
+                run,
+            )

@@ -8,26 +8,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from locud.analysis.measures.detection import (
-    FIGURES,
-    auc_over_users,
-    figures,
-    gap_counts,
-    roc_points,
-)
+from locud.analysis.measures.detection import auc_over_users, figures, gap_counts, roc_points
 from locud.analysis.measures.intervals import with_ends
 from locud.analysis.measures.manifest import Manifest
 from locud.analysis.measures.theory import is_weighted, sufficient_time, threshold_rule
-from locud.analysis.terms import METHOD, PAPER_POLICIES, role
+from locud.analysis.terms import (
+    ALONE,
+    CURVE,
+    FIGURES,
+    METHOD,
+    PAPER_POLICIES,
+    RESULTS,
+    SETTING,
+    role,
+)
 from locud.config.settings import case_name
 from locud.search.trials import regime_of
 from locud.storage.formats import load
 
-CASE = ["experiment", "case", "dataset"]
-SETTING = [*CASE, "protocol", "policy"]
-RESULTS = ["regret", "clusters", "ari", "slope"]
-ALONE = ["liars_alone", "honest_alone"]
-CURVE = ["round", "regret", "clusters", "ari"]
 COLUMNS = {
     "runs": [
         *("role", *RESULTS, "rounds", "users", "true_clusters", "attack_rounds", "preferences"),
@@ -67,7 +65,7 @@ def read_runs(manifest: Manifest, study_folder: Path) -> dict[str, pd.DataFrame]
                 if is_main or table not in IN_DETAIL or (table == "curve_runs" and not run["case"]):
                     rows[table] += [(*place, run["seed"], *row) for row in found]
     return {
-        name: pd.DataFrame(rows[name], columns=[*SETTING, "seed", *columns])
+        name: pd.DataFrame(rows[name], columns=[*SETTING, "seed", *columns], dtype=object)
         for name, columns in COLUMNS.items()
     }
 
@@ -78,9 +76,8 @@ def measure(path: str, in_detail: bool) -> tuple[dict[str, Any], Rows]:
     arrays = {"lied": liars(settings["world"], arrays["corrupted"])} | dict(arrays)
     summary = summary_of(header, arrays)
     rows = detector_rows(header["detectors"], arrays, in_detail, summary["feedback"] == "log")
-    rows["curve_runs"] = list(zip(*(arrays[name].tolist() for name in CURVE), strict=True))[::-2][
-        ::-1
-    ]
+    curve = list(zip(*(arrays[name].tolist() for name in CURVE), strict=True))
+    rows["curve_runs"] = curve[::-2][::-1]  # Every other point, up to the last
     rows["constants"] = [(*item, summary["role"]) for item in header["constants"].items()]
     return summary, rows
 
@@ -148,11 +145,3 @@ def slope(rounds: np.ndarray, regret: np.ndarray) -> float:
     if rounds[half] == rounds[-1] or regret[half] <= 0:
         return math.nan
     return math.log(regret[-1] / regret[half]) / math.log(rounds[-1] / rounds[half])
-
-
-def aligned(table: pd.DataFrame, column: str = "round") -> pd.DataFrame:
-    """Real ratings give each seed its own T. A seed's n-th point gets the mean round of all."""
-    series = [*SETTING, *table.columns.intersection(["detector"])]
-    numbered = table.assign(point=table.groupby([*series, "seed"]).cumcount())
-    means = numbered.astype({column: float}).groupby([*series, "point"])[column].transform("mean")
-    return table.assign(**{column: means.round().astype(int)})

@@ -5,9 +5,11 @@ from typing import Any
 import pandas as pd
 
 from locud.analysis.folder import of_main, where
+from locud.analysis.terms import SWEEPS
 
 # The experiments that repeat the searches of `main`, and a refinement of `cluster-sweep`.
 AGAIN, WHOLE = "second-search", "whole-search"
+UNMEASURED = 0.11  # The largest error seen on small new worlds; see docs/outputs.md.
 COLUMNS = ["experiment", "dataset", "policy", "seeds", "regret", "regret_again", "error", "origin"]
 
 
@@ -32,16 +34,14 @@ def error_table(runs: pd.DataFrame, published: list[dict[str, Any]]) -> pd.DataF
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def errors_on(table: pd.DataFrame, dataset: str) -> tuple[float, float]:
-    """Of a whole search, and of a sweep's shorter one.
+def error_of(table: pd.DataFrame, experiment: str, dataset: str, changes_world: bool) -> float:
+    """The share by which another search may move a tuned regret.
 
-    One repeat says little of a single policy, so each is the largest of any policy. Where the data
-    set was not checked, it is the largest on any other.
+    One repeat says little of a single policy, so it is the largest of any policy on the data set.
+    The paper's sweeps refine those searches, and a check of that counts too.
     """
-
-    def largest(check: str) -> float:
-        rows = where(table, experiment=check)
-        own = where(rows, dataset=dataset)
-        return float(max((own if len(own) else rows)["error"], default=0))
-
-    return largest(AGAIN), max(largest(AGAIN), largest(WHOLE))
+    errors = list(where(table, experiment=AGAIN, dataset=dataset)["error"])
+    if not errors or (changes_world and experiment not in SWEEPS):
+        return UNMEASURED
+    refined = where(table, experiment=WHOLE)["error"] if experiment in SWEEPS else []
+    return float(max([*errors, *refined]))

@@ -1,5 +1,4 @@
 mixture:
   cls: Mixture
-  label: mixture (ours)
   rank: 20
   detectors: [residual]

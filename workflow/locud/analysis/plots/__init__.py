@@ -1,1 +1,0 @@
-"""The figures. They read only the published tables."""

@@ -1,1 +1,0 @@
-"""The report, and the tables and sentences in it that people read."""
