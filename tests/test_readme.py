@@ -170,7 +170,7 @@ def on_real_preferences():
 
 
 def findings():
-    least_t0 = where(table("runs"), experiment="main")["t0"].min()
+    least_t0 = table("runs")["t0"].min()
     shares = [
         *table("datasets")["reported_share"].dropna(),
         *where(table("claims"), claim="corrupted-shares")["effect"].dropna(),

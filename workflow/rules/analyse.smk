@@ -1,4 +1,5 @@
 from locud.analysis.names import FILES
+from locud.engine.patches import must_be_made
 from locud.engine.stamps import Drawn
 
 DRAWN = Drawn(f"{FOLDER}/figures")
@@ -7,7 +8,7 @@ DRAWN = Drawn(f"{FOLDER}/figures")
 def if_a_figure_is_gone(wildcards):
     """Snakemake sees only that their folder exists."""
     if not DRAWN.is_whole():
-        PLAN.must_be_made(f"{FOLDER}/figures")
+        must_be_made(workflow, f"{FOLDER}/figures")
     return []
 
 

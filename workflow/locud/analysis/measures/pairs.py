@@ -74,7 +74,7 @@ def pair_table(runs: pd.DataFrame) -> pd.DataFrame:
     for keys, field in fields(runs):
         regrets, errors = by_seed(field), field.groupby("policy")["search_error"].max()
         # By their results, since the same runs stand in several protocols and experiments.
-        who = {name: (name, errors[name], *column) for name, column in regrets.items()}
+        who = {name: (name, *column) for name, column in regrets.items()}
         for reference, family in families(field, regrets):
             paired = against(family, reference, errors) if reference in family else {}
             for policy, (*numbers, p_value, outcome) in paired.items():
