@@ -71,6 +71,9 @@ def test_borrowed_constants_and_parts_that_are_off_are_named_everywhere(tmp_path
     assert list(found["regret"]["switched_off"]) == ["weights and clusters", "clusters", ""]
     for text in (screen, (tmp_path / "tables" / "ranking.tex").read_text()):
         assert re.search(r"RCLUB-WCU\W+1,010\W+weights and clusters off", text)
+    assert re.search(
+        r"OCCUD & score( & [\d.]+){5} \(fixed\)", (tmp_path / "tables" / "auc.tex").read_text()
+    )
     assert re.search(r"\* fixed at chance.* OCCUD \S+\* GCUD \S+\* mean-reward [\d.]+ ", screen)
 
 

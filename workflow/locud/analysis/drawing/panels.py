@@ -29,7 +29,7 @@ Look = dict[str, Any]
 # Muted for what is built in, in the order of the policies' ranks, and strong for the user's own
 MUTED = (
     *("#d55e00", "#4477aa", "#66b8e0", "#44aa99", "#ddaa33", "#bb88bb", "#6655aa"),
-    *("#999999", "#aa8866", "#227766", "#999933", "#555555", "#cc8899"),
+    *("#999999", "#aa8866", "#227766", "#999933", "#555555", "#223377"),
 )
 STRONG = ("#e6007e", "#000000", "#0022ee", "#00a000", "#8800cc")
 DASHES = ((), (5, 1.5), (3, 1.5, 1, 1.5), (1, 1.2), (2.5, 2))

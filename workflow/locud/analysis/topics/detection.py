@@ -62,10 +62,10 @@ def auc_view(results: Results) -> pd.DataFrame:
     auc = auc[auc["is_fifth"] | (auc.groupby([*SERIES, "kind"])["is_fifth"].transform("sum") < 5)]
     marks = auc["at_chance"].map({"yes": " (fixed)"}).fillna("")
     auc = auc.assign(
-        mean=[f"{mean:.3f}{mark}" for mean, mark in zip(auc["auc"], marks, strict=True)]
+        cell=[f"{mean:.3f}{mark}" for mean, mark in zip(auc["auc"], marks, strict=True)]
     )
-    view = results.view(auc, "dataset", "protocol", "detector", "when", "mean", kind="AUC of")
-    return spread(view, "When", "Mean")
+    view = results.view(auc, "dataset", "protocol", "detector", "when", "cell", kind="AUC of")
+    return spread(view, "When", "Cell")
 
 
 def final_view(results: Results, rows: pd.DataFrame) -> pd.DataFrame:

@@ -60,8 +60,11 @@ def ranked(results: Results, experiment: str, protocol: str) -> pd.DataFrame:
 
 
 def ranking_view(results: Results) -> pd.DataFrame:
-    rows = ranked(results, *results.leading)
-    return results.view(rows, "case", "dataset", "policy", "mean", "difference", "remark")
+    """A remark stands under its policy, so that the table fits a column."""
+    rows = ranked(results, *results.leading).reset_index(drop=True)
+    view = results.view(rows, "case", "dataset", "policy", "mean", "difference")
+    remarks = pd.DataFrame({"Policy": [f"({text})" for text in rows["remark"]]}, dtype=str)
+    return pd.concat([view, remarks[rows["remark"] != ""]]).sort_index(kind="stable").fillna("")
 
 
 def in_full(results: Results, experiment: str, protocol: str) -> pd.DataFrame:

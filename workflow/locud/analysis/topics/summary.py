@@ -149,6 +149,8 @@ def sections(results: Results) -> Iterator[Section]:
     tables = [block for pair in standings(results) for block in pair]
     used = [name for name in protocols_in(results["experiments"]) if name in PROTOCOLS]
     meanings = " ".join(f"The protocol {name} has {PROTOCOLS[name]}." for name in used)
-    yield Section(
-        "", "", [Shown(figure), *tables, Shown("auc"), *results["notes"]["note"], meanings]
-    )
+    notes = [
+        ("Warning: " if row.topic == "warning" else "") + row.note
+        for row in results["notes"].itertuples()
+    ]
+    yield Section("", "", [Shown(figure), *tables, *notes, meanings, Shown("auc")])
