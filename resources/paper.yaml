@@ -25,7 +25,7 @@ datasets:
       occud: [0.639, 0.735, 0.761, 0.802, 0.840]
       gcud: [0.480, 0.480, 0.486, 0.500, 0.518]
   yelp:
-    setting: {kind: yelp, users: 2000, items: 2000, dim: 50, clusters: 20, corrupted: 618, preferences: cluster}
+    setting: {kind: yelp, users: 2000, items: 2000, dim: 50, clusters: 20, corrupted: 618, labels: stratified, preferences: cluster}
     labelled_share: 0.309
     auc:
       occud: [0.452, 0.489, 0.502, 0.578, 0.628]

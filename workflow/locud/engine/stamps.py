@@ -25,7 +25,8 @@ STEPS = {
 def analysis_stamps(folder: str, manifest: dict[str, Any], paper: Path) -> dict[str, str]:
     # A download can fail in new words each time, and that is no reason to start again.
     datasets = {
-        name: one | {"missing": bool(one["missing"])} for name, one in manifest["datasets"].items()
+        name: entry | {"missing": bool(entry["missing"])}
+        for name, entry in manifest["datasets"].items()
     }
     templates = sorted((PACKAGE / "analysis" / "templates").glob("*"))
     facts = sorted(PACKAGE.glob("policies/**/*.yaml"))

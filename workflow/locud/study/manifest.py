@@ -47,7 +47,7 @@ def manifest_of(study: Study, cells: Cells) -> Manifest:
 
 def searches_manifest(study: Study) -> Manifest:
     """Of the requested experiments' searches that are not published as they are planned."""
-    due = [one for one in searches_in(study.cells_of(study.requested)) if one.job]
+    due = [search for search in searches_in(study.cells_of(study.requested)) if search.job]
     return manifest_of(study, {}) | {"searches": list(map(search_entry, due))}
 
 

@@ -140,16 +140,18 @@ def auc_table(detector: str, given: Evidence, kind: str) -> Finding:
 def against_table(misses: list[Finding], may_be_better: bool) -> Finding:
     """The paper's own detector may be better than its row. For the baseline that is a miss."""
     words = {REPRODUCED: "above", CONTRADICTED: "below", LEVEL: f"within {AUC_TOLERANCE}"}
-    row = [words.get(one.verdict, one.verdict) for one in misses]
+    row = [words.get(miss.verdict, miss.verdict) for miss in misses]
     tally = ", ".join(f"{row.count(word)} {word}" for word in dict.fromkeys(row))
-    if may_be_better and any(one.verdict == REPRODUCED for one in misses):
-        above = max(misses, key=lambda one: (one.verdict == REPRODUCED, one.effect.mean))
-        judged = [one for one in misses if one.effect.low < -AUC_TOLERANCE - ROUNDING]
+    if may_be_better and any(miss.verdict == REPRODUCED for miss in misses):
+        above = max(misses, key=lambda miss: (miss.verdict == REPRODUCED, miss.effect.mean))
+        judged = [miss for miss in misses if miss.effect.low < -AUC_TOLERANCE - ROUNDING]
         judged.append(above._replace(verdict=BETTER))
     else:
         verdicts = {REPRODUCED: CONTRADICTED, LEVEL: REPRODUCED}
-        judged = [one._replace(verdict=verdicts.get(one.verdict, one.verdict)) for one in misses]
-    worst = min(judged, key=lambda one: (PRECEDENCE.index(one.verdict), -abs(one.effect.mean)))
+        judged = [
+            miss._replace(verdict=verdicts.get(miss.verdict, miss.verdict)) for miss in misses
+        ]
+    worst = min(judged, key=lambda miss: (PRECEDENCE.index(miss.verdict), -abs(miss.effect.mean)))
     return prefaced(f"Of {len(misses)} checkpoints: {tally}.", worst)
 
 

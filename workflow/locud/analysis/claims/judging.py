@@ -40,7 +40,7 @@ def judge_all(
     paper: Paper,
 ) -> pd.DataFrame:
     """The paper's data sets always have rows, so that a subset shows what it leaves unjudged."""
-    known = {one["dataset"]: one for one in datasets}
+    known = {facts["dataset"]: facts for facts in datasets}
     rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in CLAIMS}
     for protocol in protocols:
         played, found = (where(table, protocol=protocol) for table in (runs, detections))
@@ -60,11 +60,13 @@ def judge_all(
                     judged = [("", Finding(NOT_APPLICABLE, once), NOT_APPLICABLE)]
                 else:
                     judged = list(judge(claim, given, others))
-                for variant, one, at_best in judged:
-                    if one.verdict == NOT_RUN and facts["status"] != "used":
-                        one = Finding(NOT_RUN, f"The data set is {facts['status']}.")
-                    place = (name, protocol, dataset, variant, one.verdict, one.measure)
-                    rows[name].append((*place, *one.effect, one.evidence, one.p_value, at_best))
+                for variant, finding, at_best in judged:
+                    if finding.verdict == NOT_RUN and facts["status"] != "used":
+                        finding = Finding(NOT_RUN, f"The data set is {facts['status']}.")
+                    place = (name, protocol, dataset, variant, finding.verdict, finding.measure)
+                    rows[name].append(
+                        (*place, *finding.effect, finding.evidence, finding.p_value, at_best)
+                    )
     return pd.DataFrame([row for some in rows.values() for row in some], columns=COLUMNS)
 
 
@@ -99,7 +101,7 @@ def near_best(given: Evidence, detections: pd.DataFrame) -> Iterator[tuple[str, 
         same_seeds = best.loc[theirs.index]
         is_same_world = all(theirs[key].equals(same_seeds[key]) for key in ("rounds", "attack"))
         # A search with too few distinct finalists repeats one.
-        is_repeat = any(theirs["regret"].equals(one.reindex(theirs.index)) for one in seen)
+        is_repeat = any(theirs["regret"].equals(known.reindex(theirs.index)) for known in seen)
         regret, least = theirs["regret"].mean(), same_seeds["regret"].mean()
         if is_same_world and not is_repeat and 0 < regret <= NEAR_BEST * least:
             seen.append(theirs["regret"])
@@ -113,17 +115,19 @@ def near_best(given: Evidence, detections: pd.DataFrame) -> Iterator[tuple[str, 
 def reconciled(best: Finding, others: dict[str, Finding]) -> Finding:
     """Every other verdict is told. They disagree if they take sides, and not the same one."""
     differing = {
-        name: one for name, one in others.items() if one.verdict not in (best.verdict, NOT_RUN)
+        name: other
+        for name, other in others.items()
+        if other.verdict not in (best.verdict, NOT_RUN)
     }
     if not differing or best.verdict == NOT_RUN:
         return best
     told = " ".join(
-        f"With {name}, {one.verdict}: {one.evidence}"
-        if one.verdict != INCONCLUSIVE
-        else f"With {name}, {one.verdict}."
-        for name, one in differing.items()
+        f"With {name}, {other.verdict}: {other.evidence}"
+        if other.verdict != INCONCLUSIVE
+        else f"With {name}, {other.verdict}."
+        for name, other in differing.items()
     )
-    if len({side_of(one) for one in (best, *differing.values())} - {None}) < 2:
+    if len({side_of(other) for other in (best, *differing.values())} - {None}) < 2:
         return best._replace(evidence=f"{best.evidence} {told}")
     evidence = f"With the best constants, {best.verdict}: {best.evidence} {told}"
     return best._replace(verdict=DEPENDS, evidence=evidence)

@@ -94,9 +94,9 @@ def amazon_smallest_lead(given: Evidence) -> Finding:
             return Finding(NOT_RUN, f"This needs all seven policies on {dataset} too.")
         best = regrets[list(BASELINES)].mean().idxmin()
         leads[dataset] = lead(regrets[METHOD], regrets[best]).by_seed
-    means = ", ".join(f"{name} {one.mean():+.1%}" for name, one in leads.items())
+    means = ", ".join(f"{name} {saved.mean():+.1%}" for name, saved in leads.items())
     preface, on_amazon = f"Leads over the best baseline: {means}.", leads.pop("amazon")
-    if behind := [name for name, one in leads.items() if one.mean() <= 0]:
+    if behind := [name for name, saved in leads.items() if saved.mean() <= 0]:
         reason = f"There is no lead on {listed(behind)} for Amazon's to fall short of."
         return Finding(NOT_APPLICABLE, f"{preface} {reason}")
     error = given.runs["search_error"].max()

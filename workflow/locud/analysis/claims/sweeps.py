@@ -51,7 +51,7 @@ class Sweep(NamedTuple):
             for other in OTHERS
         ]
         means = [regrets.mean() for regrets in points.values()]
-        lowest = sum(one[METHOD] < one[list(OTHERS)].min() for one in means)
+        lowest = sum(mean[METHOD] < mean[list(OTHERS)].min() for mean in means)
         preface = f"RCLUB-WCU has the lowest mean at {lowest} of {len(points)} points."
         return prefaced(preface, all_of(parts))
 

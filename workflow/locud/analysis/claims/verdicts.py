@@ -122,10 +122,10 @@ def stated(measure: str, effect: Estimate, style: str) -> str:
 def all_of(parts: Sequence[Part], noun: str = "comparisons") -> Finding:
     """Reproduced if all parts are, contradicted if any is. The weakest part gives the effect."""
     found = findings(parts)
-    weakest = min(found, key=lambda one: (PRECEDENCE.index(one.verdict), one.effect.mean))
+    weakest = min(found, key=lambda part: (PRECEDENCE.index(part.verdict), part.effect.mean))
     if weakest.verdict == NOT_RUN or len(found) == 1:
         return weakest
-    counts = {verdict: sum(one.verdict == verdict for one in found) for verdict in VERDICTS}
+    counts = {verdict: sum(part.verdict == verdict for part in found) for verdict in VERDICTS}
     words = {REPRODUCED: "for", CONTRADICTED: "against"}
     tally = ", ".join(f"{n} {words.get(verdict, verdict)}" for verdict, n in counts.items() if n)
     return weakest._replace(

@@ -30,17 +30,18 @@ def read_searches(manifest: Manifest) -> list[Search]:
     datasets, ranks = list(manifest["datasets"]), {name: at for at, name in enumerate(POLICIES)}
     searches = sorted(
         manifest["searches"],
-        key=lambda one: (
-            datasets.index(one["dataset"]),
-            case_name(one["case"]),
-            ranks.get(one["policy"], len(ranks)),
-            one["policy"],
+        key=lambda search: (
+            datasets.index(search["dataset"]),
+            case_name(search["case"]),
+            ranks.get(search["policy"], len(ranks)),
+            search["policy"],
         ),
     )
     adopted: Search = {"settings": {}, "trials": []}
     return [
-        (load(one["job"], "tuning")[0] if "job" in one else adopted | one["published"]) | one
-        for one in searches
+        (load(search["job"], "tuning")[0] if "job" in search else adopted | search["published"])
+        | search
+        for search in searches
     ]
 
 

@@ -42,7 +42,7 @@ def rating_facts(name: str, manifest: Manifest) -> dict[str, Any]:
     """Where ratings are only replayed there are no features, and a run has the file's facts."""
     if features := manifest["datasets"][name].get("features"):
         return load_features(Path(features)).facts
-    runs = (run for one in manifest["experiments"].values() for run in one["runs"])
+    runs = (run for planned in manifest["experiments"].values() for run in planned["runs"])
     job = next((run["job"] for run in runs if run["dataset"] == name), None)
     facts = load(job, "run")[0]["facts"] if job else {}
     return {key: facts[key] for key in (*RATING_FACTS, *DATASET_COLUMNS[-5:]) if key in facts}
@@ -69,7 +69,7 @@ def describe(name: str, manifest: Manifest, paper: Paper) -> dict[str, Any]:
     row |= rating_facts(name, manifest)
     drawn = [load(path, "instance")[0]["facts"] for path in dataset.get("instances") or []]
     for fact in ("corrupted", "smallest_gap", "item_eigenvalue"):
-        row[fact] = min((one[fact] for one in drawn if one[fact] is not None), default=None)
+        row[fact] = min((facts[fact] for facts in drawn if facts[fact] is not None), default=None)
     if drawn:
         row |= {size: drawn[0][size] for size in ("users", "items", "dim") if not row[size]}
         row["corrupted_share"] = row["corrupted"] / row["users"]

@@ -21,9 +21,10 @@ def read_manifest(path: Path) -> Manifest:
 
 def in_order(manifest: Manifest) -> Manifest:
     """With `main` first, and each experiment's runs in the order in which tables list them."""
-    experiments = sorted(manifest["experiments"].items(), key=lambda one: one[0] != "main")
+    experiments = sorted(manifest["experiments"].items(), key=lambda named: named[0] != "main")
     sorted_runs = {
-        name: one | {"runs": ordered(one["runs"], manifest)} for name, one in experiments
+        name: experiment | {"runs": ordered(experiment["runs"], manifest)}
+        for name, experiment in experiments
     }
     return manifest | {"experiments": sorted_runs}
 

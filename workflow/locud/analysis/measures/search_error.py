@@ -27,10 +27,10 @@ def error_table(runs: pd.DataFrame, published: list[dict[str, Any]]) -> pd.DataF
             less, more = sorted(means := part[["regret", "regret_again"]].mean())
             rows.append((check, *place, len(part), *means, more / (less or 1) - 1, "measured"))
     measured = {row[:2] for row in rows}
-    for one in published:
-        if (one["experiment"], one["dataset"]) not in measured:
-            numbers = [float(one[column]) for column in COLUMNS[3:-1]]
-            rows.append((*(one[column] for column in COLUMNS[:3]), *numbers, "published"))
+    for row in published:
+        if (row["experiment"], row["dataset"]) not in measured:
+            numbers = [float(row[column]) for column in COLUMNS[3:-1]]
+            rows.append((*(row[column] for column in COLUMNS[:3]), *numbers, "published"))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

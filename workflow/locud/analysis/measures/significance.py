@@ -50,13 +50,13 @@ def holm(p_values: Sequence[float]) -> np.ndarray:
 def compare(family: Sequence[Comparison]) -> list[Outcome]:
     """Level is shown by two one-sided tests. Failing that, a side is shown by a t test."""
     apart, alike = [], []
-    for one in family:
-        values, bound = defined(one.by_seed), -one.margin - 2 * ROUNDING
-        apart.append(min(p_above(values, one.slack), p_above(-values, one.slack)))
+    for part in family:
+        values, bound = defined(part.by_seed), -part.margin - 2 * ROUNDING
+        apart.append(min(p_above(values, part.slack), p_above(-values, part.slack)))
         alike.append(max(p_above(values, bound), p_above(-values, bound)))
     outcomes = []
-    for one, p_apart, p_alike in zip(family, holm(apart), holm(alike), strict=True):
-        effect = estimate(one.by_seed.mask(one.by_seed.abs() < ROUNDING, 0.0), one.limits)
+    for part, p_apart, p_alike in zip(family, holm(apart), holm(alike), strict=True):
+        effect = estimate(part.by_seed.mask(part.by_seed.abs() < ROUNDING, 0.0), part.limits)
         if p_alike < ERROR_RATE:
             side = LEVEL
         elif p_apart < ERROR_RATE:

@@ -42,7 +42,8 @@ def auc_table(given: Sources) -> pd.DataFrame:
     rows = []
     for keys, part in of_main(given.results["detection"]).groupby(SERIES, sort=False):
         part = part.merge(differences.drop(columns="seeds"))
-        reported = given.paper.auc(str(keys[0]), str(keys[3]), part["round"].max())
+        last = part.iloc[-1]
+        reported = given.paper.auc(last["dataset"], last["detector"], last["round"])
         for kind in AUC_KINDS if part["flagged"].notna().any() else ["score"]:
             columns = ["round", "seeds", *with_ends(f"{kind}_auc", f"{kind}_difference"), *REMARKS]
             rows += [
