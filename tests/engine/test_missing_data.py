@@ -53,7 +53,7 @@ def test_data_that_awaits_its_download_is_not_called_missing(fresh, served, flag
 
 def test_yelp_without_a_source_says_how_to_get_it(fresh):
     log = fresh.run("--dry-run", "--config", "datasets=[synthetic,yelp]")
-    assert "on request" in log.splitlines()[-1]
+    assert "on request" in log.partition("To make:")[0].splitlines()[-1]
     assert under("runs/synthetic/", outputs_in(log))
     log = fresh.run("--config", "datasets=[synthetic,yelp]", "require_data=true", fails=True)
     assert "require_data is set, and yelp is missing" in log

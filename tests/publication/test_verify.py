@@ -56,7 +56,7 @@ def test_a_changed_simulation_fails_and_is_not_recorded(clone):
 
 
 def test_a_changed_detector_fails_though_the_regret_is_the_same(clone):
-    clone.replace("workflow/locud/jobs/run.py", "[one.scores for", "[-one.scores for")
+    clone.replace("workflow/locud/jobs/run.py", "[checkpoint.scores for", "[-checkpoint.scores for")
     assert "disagrees: in detection_runs.csv, score_auc is" in clone.verify(fails=True)
 
 

@@ -46,8 +46,9 @@ class Dag:
         return list(map(str, self.workflow.dag_settings.targets))
 
     @property
-    def is_planned(self) -> bool:
-        return "study" in vars(self)
+    def has_experiments(self) -> bool:
+        """Whether any were planned. A target such as `published-report` plans none."""
+        return "study" in vars(self) and bool(self.study.requested)
 
     @cached_property
     def study(self) -> Study:

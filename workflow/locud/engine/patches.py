@@ -90,6 +90,16 @@ def around_execution(
     wrap(JobScheduler, "schedule", schedule)
 
 
+def after_graph(workflow: Any, remark: Callable[[], None]) -> None:
+    """No hook follows --dag."""
+
+    def print_graph(original: Any) -> None:
+        original()
+        remark()
+
+    wrap(workflow, "printdag", print_graph)
+
+
 def must_be_made(workflow: Any, path: str) -> str:
     """Snakemake lets an input stay missing, or a receipt stand, while the outputs exist."""
     workflow.dag.forcefiles.add(path)

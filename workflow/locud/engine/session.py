@@ -1,6 +1,7 @@
 """What happens around the jobs of one `snakemake` command: its lock, its notices and its end."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -30,6 +31,9 @@ def attend(dag: Dag) -> None:
         patches.mend_slurm_executor()
         session = Session(dag)
         patches.around_execution(dag.workflow, session.whole, session.start, dag.discard_forced)
+        patches.after_graph(
+            dag.workflow, lambda: print(*session.missing(), sep="\n", file=sys.stderr)
+        )
     else:
         provide_cache()  # A cluster job starts another Snakemake, perhaps without a home folder.
 
@@ -59,7 +63,7 @@ class Session:
         self.terminal.start()
 
     def notices(self) -> list[str]:
-        if not (self.dag.is_planned and self.dag.study.requested):
+        if not self.dag.has_experiments:
             return []
         searches, lines = searches_in(self.dag.requested_runs()), self.dag.study.left_out()
         if adopted := [search for search in searches if search.published]:
@@ -83,8 +87,10 @@ class Session:
             )
         return lines + (self.dag.publishing.notices() if self.dag.publishing else [])
 
+    def missing(self) -> list[str]:
+        return self.dag.study.data.what_is_missing() if self.dag.has_experiments else []
+
     def end(self, has_succeeded: bool) -> None:
-        study = self.dag.study if self.dag.is_planned and self.dag.study.requested else None
-        if study and self.is_locked and has_succeeded and study.data.downloads:
-            note_plan(study)  # The downloads have added to it.
-        self.terminal.end(study.data.what_is_missing() if study else [], has_succeeded)
+        if self.is_locked and has_succeeded and self.dag.study.data.downloads:
+            note_plan(self.dag.study)  # The downloads have added to it.
+        self.terminal.end(self.missing(), has_succeeded)
