@@ -60,7 +60,7 @@ def changes_in(experiment: Config, case: Settings) -> Settings:
 
 
 def seeds_of(config: Config, experiment: Config) -> list[int]:
-    return experiment.get("seeds", config["seeds"])[: experiment.get("max_seeds")]
+    return (experiment.get("seeds") or config["seeds"])[: experiment.get("max_seeds")]
 
 
 def usual_settings(config: Config, dataset: str) -> Settings:

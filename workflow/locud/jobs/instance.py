@@ -1,7 +1,7 @@
 """The job that draws an instance for one seed."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def make(spec: JobSpec[InstanceSettings], output: Path) -> None:
             items = random_vectors(len(items), items.shape[1], wanted["seed"], "items")
         instance = Instance(items, vectors, corrupted, labels)
     else:
-        instance = synthetic(**wanted)
+        instance = synthetic(**cast(Any, wanted))  # Only real data sets have `synthetic_items`.
     header = {"facts": facts(instance) | {"fingerprint": fingerprint}}
     spec.save(output, "instance", header, **vars(instance))
 

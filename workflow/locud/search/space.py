@@ -100,6 +100,8 @@ class Interval(NamedTuple):
 
 def identical(left: Any, right: Any) -> bool:
     """To `==`, the choices 1, 1.0 and True are all the same. To a policy they need not be."""
+    if left != right or isinstance(left, str):
+        return bool(left == right)
     return json.dumps(left, sort_keys=True) == json.dumps(right, sort_keys=True)
 
 
@@ -146,8 +148,10 @@ class Space:
         return self.values(self.point(values))
 
     def distance(self, left: Values, right: Values) -> float:
+        return self.between(self.point(left), self.point(right))
+
+    def between(self, ours: Point, theirs: Point) -> float:
         """In spans. Another choice, or a constant that only one has switched off, counts as 1."""
-        ours, theirs = self.point(left), self.point(right)
         return math.hypot(
             *(
                 min(1, abs(ours[name] - theirs[name])) if name in self.intervals else 1

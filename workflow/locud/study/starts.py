@@ -1,11 +1,12 @@
 """What a search learns from the published ones, which were made on tuning seeds alone."""
 
-from collections.abc import Iterator
+from collections import Counter
+from operator import itemgetter
 from typing import NamedTuple
 
 from locud.config.settings import Config, Settings
 from locud.policies.registry import POLICIES
-from locud.search.space import Space, Values
+from locud.search.space import Point, Space, Values
 from locud.study.published import USUAL_METHOD, USUAL_SEED, Subject, our_searches
 
 SAME_START = 0.08  # In spans
@@ -27,40 +28,35 @@ def learnt(
         USUAL_METHOD["sampler_seed"],
     )
 
-    def unlike(search: Settings) -> list[str]:
+    lacks: dict[str, Values] = {policy: {}} | POLICIES[policy].contains
+    this, rivals, usable = None, [], []
+    for search in our_searches():
         theirs = search["identity"]
-        return [key for key in identity | theirs if theirs.get(key) != identity.get(key)]
-
-    def is_this(search: Settings) -> bool:
+        if search["policy"] not in lacks or set(theirs["seeds"]) & set(config["seeds"]):
+            continue
+        unlike = {key for key in identity | theirs if theirs.get(key) != identity.get(key)}
         is_alike = all(search["method"][key] == method[key] for key in ("sampler_seed", "ranges"))
         has_its_way = search["case"].get("tuning") == place["case"].get("tuning")
-        return is_alike and has_its_way and not unlike(search)
-
-    unseen = [
-        search
-        for search in our_searches()
-        if not set(search["identity"]["seeds"]) & set(config["seeds"])
-    ]
-    usable = sorted(
-        (
-            search
-            for search in unseen
-            if not is_check or {"kind", "fingerprint"} & set(unlike(search))
-        ),
-        key=lambda search: len(unlike(search)) + 3 * ("policy" in unlike(search)),
-    )
-    rivals = [
-        search["constants"]
-        for search in usable
-        if set(unlike(search)) <= {"seeds"} and not is_this(search)
-    ]
+        if is_this := is_alike and has_its_way and not unlike:
+            this = this or search
+        if not is_check or {"kind", "fingerprint"} & unlike:
+            usable.append((len(unlike) + 3 * ("policy" in unlike), search))
+            if unlike <= {"seeds"} and not is_this:
+                rivals.append((len(unlike), search["constants"]))
     starts: list[Values] = []
-    for values in winners(usable, policy):
-        if len(starts) < count and all(
-            space.distance(values, start) > SAME_START for start in starts
-        ):
-            starts.append(space.nearest(values))
-    return Learnt(starts, rivals, next(filter(is_this, unseen), None))
+    points: list[Point] = []
+    for values in winners(lowest_first(usable), lacks):
+        if len(starts) == count:
+            break
+        point = space.point(values)
+        if all(space.between(point, other) > SAME_START for other in points):
+            starts.append(space.values(point))
+            points.append(space.point(starts[-1]))
+    return Learnt(starts, lowest_first(rivals), this)
+
+
+def lowest_first(ranked: list[tuple[int, Settings]]) -> list[Settings]:
+    return [entry for _, entry in sorted(ranked, key=itemgetter(0))]
 
 
 def offers_for(config: Config, place: Subject) -> list[Values]:
@@ -69,16 +65,11 @@ def offers_for(config: Config, place: Subject) -> list[Values]:
     return [] if place["case"] else offers
 
 
-def winners(searches: list[Settings], policy: str) -> Iterator[Values]:
+def winners(searches: list[Settings], lacks: dict[str, Values]) -> list[Values]:
     """As constants of the policy. The data sets take turns, so that the starts differ."""
-    cases: dict[str, Values] = {policy: {}} | POLICIES[policy].contains
-    turns: dict[str, int] = {}
-    ranked = []
+    turns, ranked = Counter[str](), []
     for search in searches:
-        if (lacking := cases.get(search["policy"])) is not None:
-            turn = turns[search["dataset"]] = turns.get(search["dataset"], 0) + 1
-            picks = [
-                search["picks"][name] for name in ("best", "clustered") if name in search["picks"]
-            ]
-            ranked += [(turn, pick["constants"] | lacking) for pick in picks]
-    return (values for _, values in sorted(ranked, key=lambda pair: pair[0]))
+        turns[dataset := search["dataset"]] += 1
+        picks = [search["picks"][name] for name in ("best", "clustered") if name in search["picks"]]
+        ranked += [(turns[dataset], pick["constants"] | lacks[search["policy"]]) for pick in picks]
+    return lowest_first(ranked)
