@@ -41,7 +41,7 @@ def ranking_table(given: Sources) -> pd.DataFrame:
 
 
 def remark(off: str, case: str) -> str:
-    return "; ".join(filter(None, [off and f"{off} off", case and f"not tuned for {case}"]))
+    return "; ".join(filter(None, [off and f"{off} off", case and "borrowed: see tune_for"]))
 
 
 def ranked(results: Results, experiment: str, protocol: str) -> pd.DataFrame:
