@@ -64,7 +64,7 @@ def test_borrowed_constants_and_parts_that_are_off_are_named_everywhere(tmp_path
         rows = where(found[name], experiment="crowd").drop_duplicates("case")
         assert list(rows["not_tuned_for"]) == ["", "users=600, corrupted=90"]
     figure, screen = drawings(found)["experiment-crowd"], flat(ending(tmp_path))
-    for text in (screen, figure.caption(), page(tmp_path)):
+    for text in (screen, figure.caption(), page(tmp_path, figure)):
         assert re.search("not for users=600, corrupted=90.{1,60}tune_for", text)
     marked = ["†" in name.get_text() for name in figure.figure.axes[0].get_yticklabels()]
     assert marked == [False, True]

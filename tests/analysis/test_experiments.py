@@ -156,6 +156,15 @@ def test_watching_detectors_are_shown_and_have_no_flag_rows(found, drawn):
         )
 
 
+def test_variants_share_a_panel_whatever_their_protocols_and_the_least_is_named(found, drawn):
+    [axes] = drawn["experiment-ladder"].figure.axes
+    assert sum(len(bars.lines[0].get_xdata()) for bars in axes.containers) == 8
+    answers = found["answers"].set_index("question")["answer"]
+    assert answers["Which policy has the least regret in ladder (tuned)?"].endswith(
+        "1,050 to 6,300, and least with attack=flip, variant=weights."
+    )
+
+
 def test_the_map_frames_each_worlds_winner(drawn):
     axes = drawn["experiment-other-worlds"].figure.axes[0]
     names = [text.get_text() for text in axes.get_xticklabels()]

@@ -138,14 +138,15 @@ def by_case(experiment: Experiment, measures: Sequence[str], about: str = "") ->
         experiment.regrets,
     )
     measures = [name for name in measures if len(experiment.rows_with(name)[0])]
-    protocols = protocols_in(regrets)
+    # Each variant has a protocol of its own, and all belong in one panel.
+    protocols = [""] if "variant" in experiment.varied else protocols_in(regrets)
     places = list(itertools.product(distinct(regrets["dataset"]), protocols))
     height = 0.7 + len(cases) * (0.2 + 0.05 * regrets.groupby("case")["policy"].nunique().max())
     panels = figure.grid(len(places), len(measures), height, names=0.4)
     for (down, across), axes in np.ndenumerate(panels):
         (dataset, protocol), measure = places[down], measures[across]
         rows, per_seed = experiment.rows_with(measure)
-        if (part := under(where(rows, dataset=dataset), protocol)).empty:
+        if (part := where(under(rows, protocol) if protocol else rows, dataset=dataset)).empty:
             continue
         series = list(figure.series(part))
         for place, (rows, look) in enumerate(series):

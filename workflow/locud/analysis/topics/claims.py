@@ -19,7 +19,7 @@ MAIN_CLAIMS = (
 )
 IN_WORDS = {
     verdicts.REPRODUCED: "Yes",
-    verdicts.BETTER: "Yes",
+    verdicts.BETTER: "Better than reported",
     verdicts.CONTRADICTED: "No",
     verdicts.LEVEL: "A tie",
     verdicts.DEPENDS: "Depends on the constants",

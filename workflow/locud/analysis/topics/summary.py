@@ -45,10 +45,10 @@ def least_regret(results: Results, experiment: str, protocol: str) -> tuple[str,
     seeds = f"Means of {counted(rows['seeds'].max(), 'seed')}."
     if ranking.empty:
         names = listed([results.label(name) for name in distinct(rows["policy"])])
-        return (
-            f"The regret of {names} is {spanned(rows['regret'], style_for(rows['regret']))}.",
-            seeds,
-        )
+        span, least = spanned(rows["regret"], style_for(rows["regret"])), ""
+        if rows["dataset"].nunique() == 1 < rows["regret"].nunique():
+            least = f", and least with {rows.nsmallest(1, 'regret')['case'].item() or 'no change'}"
+        return f"The regret of {names} is {span}{least}.", seeds
     fields = [field for _, field in ranking[ranking["policy"] != ORACLE].groupby(CASE, sort=False)]
     wins = Counter(
         " = ".join(map(results.label, where(field, rank=1)["policy"])) for field in fields
@@ -152,5 +152,6 @@ def sections(results: Results) -> Iterator[Section]:
     notes = [
         ("Warning: " if row.topic == "warning" else "") + row.note
         for row in results["notes"].itertuples()
+        if row.topic != "borrowed"  # Each stands under its experiment's figure.
     ]
     yield Section("", "", [Shown(figure), *tables, *notes, meanings, Shown("auc")])
