@@ -2,7 +2,7 @@
 
 import itertools
 
-from locud.config.settings import OF_WORLD_OR_DATA, WHERE_THEY_FIT, Config, Settings
+from locud.config.settings import OF_WORLD_OR_DATA, WHERE_THEY_FIT, Config, Settings, entry_of
 from locud.errors import LocudError, unknown
 from locud.policies.registry import POLICIES
 from locud.search.space import Span
@@ -32,7 +32,8 @@ def spans_of(config: Config, policy: str) -> dict[str, Span]:
 
 def free_spans(config: Config, policy: str, fixed: Settings) -> dict[str, Span]:
     """Whoever fixes all that a policy requires means that very policy, with its defaults."""
-    if policy not in config["own_policies"] and set(POLICIES[policy].required) <= fixed.keys():
+    entry = entry_of(config, policy)
+    if entry and entry.required and set(entry.required) <= fixed.keys():
         return {}
     return {name: span for name, span in spans_of(config, policy).items() if name not in fixed}
 

@@ -82,7 +82,7 @@ class Session:
                 )
         if unfit := [search for search in searches if search.why_not_published]:
             lines.append(
-                f"No published constants fit {len(unfit):,} searches, so they are made here. "
+                f"Searches that are made here, as no published constants fit: {len(unfit):,}. "
                 f"The first is on {unfit[0].place['dataset']}: {unfit[0].why_not_published}."
             )
         return lines + (self.dag.publishing.notices() if self.dag.publishing else [])

@@ -93,12 +93,16 @@ class Policy(ABC):
     @abstractmethod
     def _learn(self, user: int, item: int, reward: float) -> None: ...
 
-    @abstractmethod
     def play_rounds(self, users: np.ndarray, slates: np.ndarray, rewards: np.ndarray) -> np.ndarray:
         """Choose and learn for many rounds, and return the chosen positions.
 
         `rewards` has the shape of `slates`; only the chosen item's entry may be read.
         """
+        positions = np.empty(len(users), np.int64)
+        for now, (user, slate) in enumerate(zip(users.tolist(), slates, strict=True)):
+            position = positions[now] = self._choose(user, slate)
+            self._learn(user, slate.item(position), rewards.item(now, position))
+        return positions
 
 
 def is_built_in(cls: type) -> bool:

@@ -40,17 +40,18 @@ def make_policy(
     if isinstance(alpha := constants.get("alpha"), float) and alpha == math.inf:
         constants["alpha"] = "off"  # As tuning.csv writes it.
     cls = getattr(import_module(entry.module), entry.cls)
+    seeding = {"seed": seed} if cls.seeded else {}
     if not entry.constants:
         if constants:
             raise LocudError(f"{name} takes no constants, but was given {', '.join(constants)}.")
-        return cls(items, users, seed=seed) if cls.seeded else cls(items, users)
+        return cls(items, users, **seeding)
     if cls.own_constants:
         if protocol not in (None, "tuned"):
             raise LocudError(
                 f"The {protocol} protocol has no constants for {name}. Use tuned, or none."
             )
         require_names(name, protocol, constants)
-        return cls(items, users, cls.own_constants(**constants))
+        return cls(items, users, cls.own_constants(**constants), **seeding)
     truth = []
     if entry.given_truth:
         if "clusters" not in constants:

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from locud.errors import unknown
+
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -20,9 +22,9 @@ class Entry(NamedTuple):
     cls: str
     label: str  # Its name in print. By default, its name.
     rank: float = math.inf  # Its place in tables and legends. By default, the last.
-    protocols: tuple[str, ...] = ()  # Those under which a study runs it, if it has constants.
-    required: tuple[str, ...] = ()  # The constants that have no default under `tuned`.
-    optional: tuple[str, ...] = ()  # The others that a user may set.
+    protocols: tuple[str, ...] = ()  # A study runs it under these. With `search`, tuned by default.
+    required: tuple[str, ...] = ()  # Constants that a caller must give under `tuned`
+    optional: tuple[str, ...] = ()  # The others. Any under `search` counts as one.
     search: dict[str, dict[str, Any]] = {}  # noqa: RUF012 (It is only read.) See search/space.py.
     contains: dict[str, dict[str, Any]] = {}  # noqa: RUF012 Its special cases, and what gives each.
     related: str | None = None  # A policy whose tuned constants suit it, but for the threshold.
@@ -40,7 +42,12 @@ def read_entries() -> Iterator[tuple[str, Entry]]:
         module = ".".join(file.relative_to(folder.parents[1]).with_suffix("").parts)
         for name, facts in yaml.load(file.read_bytes(), LOADER).items():
             fields = {key: frozen(value) for key, value in facts.items()}
-            yield name, Entry(module, **{"label": name} | fields)
+            for key in fields.keys() - set(Entry._fields):
+                raise unknown(f"key in {file}:", key, Entry._fields[1:])
+            usual = {"label": name, "protocols": ("tuned",) if "search" in facts else ()}
+            entry = Entry(module, **usual | fields)
+            unlisted = [constant for constant in entry.search if constant not in entry.constants]
+            yield name, entry._replace(optional=(*entry.optional, *unlisted))
 
 
 def frozen(value: Any) -> Any:
