@@ -7,6 +7,7 @@ TOPICS = {
     "claims": ["main_claims", "claims"],
     "differences": ["differences"],
     "paper_form": ["table1", "pattern"],
+    "table1_flags": ["table1_flags", "table1_trials", "table1_claims"],
     "regret": ["regret", "curves"],
     "ranking": ["ranking"],
     "detection": ["auc", "detection"],
@@ -26,7 +27,7 @@ TOPIC_OF = {table: topic for topic, tables in TOPICS.items() for table in tables
 
 PER_SEED = ("curve_runs", "roc_runs", "gap_runs")
 # What is measured of single runs. With the trials and the data sets' facts, the rest follows.
-OF_RUNS = ("runs", "detection_runs", *PER_SEED, "real_labels", "constants")
+OF_RUNS = ("runs", "detection_runs", *PER_SEED, "factor_runs", "real_labels", "constants")
 TABLES = (*TOPIC_OF, *OF_RUNS, "tuning")  # These are the same on every machine,
 TIMES = "times"  # and this one is not, so it is never published.
 IN_PRINT = ("regret", "ranking", "auc", "table1", "claims", "datasets")  # Also Markdown and LaTeX

@@ -7,11 +7,11 @@ from typing import Any
 import yaml
 
 from locud.analysis.measures.manifest import Manifest
+from locud.analysis.terms import FIFTHS
 from locud.config.settings import Settings, changes_in, settings_for
 from locud.errors import LocudError
 from locud.world.world import DEFAULTS
 
-TABLE_COLUMNS = 5
 AUC_TOLERANCE = 0.05
 
 Departures = dict[str, tuple[Any, Any]]  # By setting: the study's value, and the paper's
@@ -63,7 +63,7 @@ def changes_in_main(manifest: Manifest) -> Settings:
 
 
 def table_rounds(rounds: int) -> list[int]:
-    return [int(rounds) * step // TABLE_COLUMNS for step in range(1, TABLE_COLUMNS + 1)]
+    return [int(rounds) * step // len(FIFTHS) for step in range(1, len(FIFTHS) + 1)]
 
 
 def read_paper(path: Path) -> Paper:

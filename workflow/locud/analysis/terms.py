@@ -14,7 +14,17 @@ PAPER_DETECTORS = ("occud", "gcud")
 BUILT_IN_DETECTORS = (*(name for entry in POLICIES.values() for name in entry.detectors), *WATCHERS)
 OTHER_PICKS = ["near-best", "regimes"]  # Experiments with other constants from the same search.
 SWEEPS = ["corruption-sweep", "cluster-sweep"]
+TRIALS = "table1-search"  # The start of the names of the experiments that look for a fit to Table 1
 AUC_KINDS = ("score", "flag")
+OF_TABLE_1 = ("occud-beats-gcud", "auc-rises", "auc-table", "auc-table-gcud")  # Claims
+# By protocol or setting: the claims, each with its variant, to which its constants were fitted
+CRITERIA = {
+    "recovered": {"lowest-regret": "", "amazon-smallest-lead": ""}
+    | {"occud-beats-gcud": "score", "auc-rises": "score"},
+    "gcud-fit": {"auc-table-gcud": "flag"},
+    **dict.fromkeys(("fit", "careful-fit"), dict.fromkeys(OF_TABLE_1, "flag")),
+}
+FIFTHS = [f"fifth_{step}" for step in range(1, 6)]  # Table 1's columns
 ENOUGH_SEEDS = 5
 NO_PROTOCOL = "default"
 PROTOCOLS = {

@@ -22,7 +22,7 @@ from locud.analysis.measures.intervals import Estimate
 from locud.analysis.measures.remarks import is_at_chance
 from locud.analysis.measures.significance import LEVEL, MARGIN, ROUNDING, Comparison
 from locud.analysis.paper import AUC_TOLERANCE, table_rounds
-from locud.analysis.terms import METHOD, PAPER_DETECTORS, label
+from locud.analysis.terms import CRITERIA, METHOD, PAPER_DETECTORS, label
 
 SHARE_TOLERANCE = 0.1  # Of the reported share.
 CEILING = 0.99  # Two mean AUCs above this leave no room for a difference.
@@ -73,9 +73,9 @@ def fixed_by(given: Evidence, detector: str, kind: str) -> str:
 def spoils_or_explains(given: Evidence, reason: str, is_loss: bool = False) -> tuple[str, str]:
     """Beating a GCUD that is fixed at chance shows little, but losing to it is a loss.
 
-    `recovered` asks only whether the paper's result can be had, be it by construction.
+    A fit asks only whether the paper's result can be had, be it by construction.
     """
-    counts = is_loss or (given.runs["protocol"] == "recovered").all()
+    counts = is_loss or given.runs["protocol"].isin(CRITERIA).all()
     return ("", reason) if counts and reason == BY_CONSTRUCTION["gcud"] else (reason, "")
 
 

@@ -12,23 +12,26 @@ from locud.analysis.claims.verdicts import (
     CONTRADICTED,
     DEPENDS,
     INCONCLUSIVE,
+    JUDGED,
     NOT_APPLICABLE,
     NOT_RUN,
     REPRODUCED,
     Evidence,
     Finding,
+    followed_by,
 )
 from locud.analysis.folder import of_main, where
 from locud.analysis.measures.intervals import with_ends
 from locud.analysis.measures.significance import LEVEL
 from locud.analysis.paper import Paper
-from locud.analysis.terms import METHOD, OTHER_PICKS
+from locud.analysis.terms import CRITERIA, METHOD, OTHER_PICKS
 
 NEAR_BEST = 1.05  # Times the regret of the main experiment, on the same seeds.
 SIDES = {REPRODUCED: 1, BETTER: 1, LEVEL: 0, CONTRADICTED: -1}
+WAS_CRITERION = "This was a criterion for choosing the constants, so it confirms nothing."
 COLUMNS = [
     *("claim", "protocol", "dataset", "variant", "verdict", "measure"),
-    *(*with_ends("effect"), "seeds", "evidence", "p_value", "at_best"),
+    *(*with_ends("effect"), "seeds", "evidence", "p_value", "at_best", "criterion"),
 ]
 
 
@@ -63,10 +66,12 @@ def judge_all(
                 for variant, finding, at_best in judged:
                     if finding.verdict == NOT_RUN and facts["status"] != "used":
                         finding = Finding(NOT_RUN, f"The data set is {facts['status']}.")
+                    is_fitted = variant == CRITERIA.get(protocol, {}).get(name)
+                    if is_fitted and finding.verdict in JUDGED:
+                        finding = followed_by(finding, WAS_CRITERION)
                     place = (name, protocol, dataset, variant, finding.verdict, finding.measure)
-                    rows[name].append(
-                        (*place, *finding.effect, finding.evidence, finding.p_value, at_best)
-                    )
+                    told = finding.evidence, finding.p_value, at_best, is_fitted
+                    rows[name].append((*place, *finding.effect, *told))
     return pd.DataFrame([row for some in rows.values() for row in some], columns=COLUMNS)
 
 

@@ -8,9 +8,10 @@ from sklearn import config_context
 from sklearn.metrics import average_precision_score, roc_auc_score, roc_curve
 
 from locud.analysis.measures.intervals import SHARE
-from locud.analysis.terms import BINS_PER_DECADE
+from locud.analysis.terms import BINS_PER_DECADE, FIFTHS
 
 ROC_GRID = np.arange(101) / 100
+FACTORS = [float(f"{2 ** (step / 16):.3g}") for step in range(-144, 17)]  # From 1/512 to 2
 LEAST_RATIO = 1e-4  # Smaller ratios count as this. A user alone in a cluster can have no gap.
 
 
@@ -64,6 +65,17 @@ def roc_points(corrupted: np.ndarray, scores: np.ndarray) -> list[tuple[float, f
         return []
     false_rates, true_rates, _ = roc_curve(corrupted, scores)
     return list(zip(ROC_GRID, np.interp(ROC_GRID, false_rates, true_rates), strict=True))
+
+
+def by_factor(corrupted: np.ndarray, ratios: np.ndarray) -> list[tuple[float, ...]]:
+    """Had the threshold each factor: the flag AUC after each fifth, and the most false flags."""
+    step, rest = divmod(len(ratios), len(FIFTHS))
+    if rest or not has_both_classes(corrupted):
+        return []
+    flags = ratios[step - 1 :: step] > np.reshape(FACTORS, (-1, 1, 1))
+    hits, false = flags[..., corrupted], flags[..., ~corrupted]
+    aucs = (1 + hits.mean(axis=2) - false.mean(axis=2)) / 2
+    return list(zip(FACTORS, *aucs.round(5).T, false.sum(axis=2).max(axis=1), strict=True))
 
 
 def gap_counts(corrupted: np.ndarray, ratios: np.ndarray) -> list[tuple[str, int, int]]:

@@ -35,7 +35,7 @@ def ordered(runs: list[dict[str, Any]], manifest: Manifest) -> list[dict[str, An
         "case": list(dict.fromkeys(case_name(run["case"]) for run in runs)),
         "protocol": [*PROTOCOLS, NO_PROTOCOL],
         "policy": manifest["policies"],
-        "seed": manifest["seeds"],
+        "seed": [*manifest["seeds"], *sorted({run["seed"] for run in runs})],
     }
 
     def place(run: dict[str, Any]) -> tuple[int, ...]:

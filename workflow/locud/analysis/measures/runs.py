@@ -8,18 +8,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from locud.analysis.measures.detection import auc_over_users, figures, gap_counts, roc_points
+from locud.analysis.measures.detection import (
+    auc_over_users,
+    by_factor,
+    figures,
+    gap_counts,
+    roc_points,
+)
 from locud.analysis.measures.intervals import with_ends
 from locud.analysis.measures.manifest import Manifest
 from locud.analysis.measures.theory import is_weighted, sufficient_time, threshold_rule
 from locud.analysis.terms import (
     ALONE,
     CURVE,
+    FIFTHS,
     FIGURES,
     METHOD,
     PAPER_POLICIES,
     RESULTS,
     SETTING,
+    TRIALS,
     role,
 )
 from locud.config.settings import case_name
@@ -36,6 +44,7 @@ COLUMNS = {
     "curve_runs": CURVE,
     "roc_runs": ["detector", "false_positive_rate", "true_positive_rate"],
     "gap_runs": ["group", "bin", "users"],
+    "factor_runs": ["occud_factor", *FIFTHS, "false_flags"],
     "real_labels": ["detector", "users", "liars", *with_ends("score_auc")],
     "constants": ["constant", "value", "role", "search"],
 }
@@ -62,6 +71,8 @@ def read_runs(manifest: Manifest, study_folder: Path) -> dict[str, pd.DataFrame]
             line = tuple(summary.get(column, math.nan) for column in COLUMNS["runs"])
             constants = [(*row, run["search"]) for row in details["constants"]]
             for table, found in (details | {"runs": [line], "constants": constants}).items():
+                if table == "factor_runs" and not name.startswith(TRIALS):
+                    continue
                 if is_main or table not in IN_DETAIL or (table == "curve_runs" and not run["case"]):
                     rows[table] += [(*place, run["seed"], *row) for row in found]
     return {
@@ -76,6 +87,9 @@ def measure(path: str, in_detail: bool) -> tuple[dict[str, Any], Rows]:
     arrays = {"lied": liars(settings["world"], arrays["corrupted"])} | dict(arrays)
     summary = summary_of(header, arrays)
     rows = detector_rows(header["detectors"], arrays, in_detail, summary["feedback"] == "log")
+    if summary.get("threshold_rule") == "current" and "occud.scores" in arrays:
+        ratios = arrays["occud.scores"] * header["constants"]["occud_factor"]
+        rows["factor_runs"] = by_factor(arrays["corrupted"], ratios)
     curve = list(zip(*(arrays[name].tolist() for name in CURVE), strict=True))
     rows["curve_runs"] = curve[::-2][::-1]  # Every other point, up to the last
     rows["constants"] = [(*item, summary["role"]) for item in header["constants"].items()]

@@ -10,12 +10,19 @@ from locud.analysis.claims.sweeps import SWEPT
 from locud.analysis.drawing.experiment import AXIS_NAMES, draw_regret
 from locud.analysis.drawing.panels import INTERVALS, PanelFigure, short_ticks
 from locud.analysis.folder import distinct, of_main, where
-from locud.analysis.paper import AUC_TOLERANCE, TABLE_COLUMNS
+from locud.analysis.paper import AUC_TOLERANCE
 from locud.analysis.results import Results
-from locud.analysis.terms import AUC_KINDS, FIELD, METHOD, PAPER_DETECTORS, PAPER_POLICIES, SWEEPS
+from locud.analysis.terms import (
+    AUC_KINDS,
+    FIELD,
+    FIFTHS,
+    METHOD,
+    PAPER_DETECTORS,
+    PAPER_POLICIES,
+    SWEEPS,
+)
 from locud.analysis.topic import PAPERS_CLAIMS, Folded, Section, Shown, Sources
 
-FIFTHS = [f"fifth_{step + 1}" for step in range(TABLE_COLUMNS)]
 REGRET_FIGURES = {"paper-regret": "recovered", "paper-regret-tuned": "tuned"}
 PATTERN = [
     *("kind", "seeds", "occud_first", "occud_last", "gcud_least", "gcud_most"),
