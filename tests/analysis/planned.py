@@ -59,7 +59,7 @@ def planned(folder, config, tuned=None, regrets=None, **header):
     others = dict.fromkeys(read_file(DEFAULT_CONFIG)["experiments"]) | {"main": {}}
     config = config | {"experiments": others | config.get("experiments", {})}
     study = Study(checked(yaml.safe_dump(config, sort_keys=False)), (), str(folder))
-    cells, jobs = study.cells_of(study.requested), study.plan("synthetic").jobs
+    cells, jobs = study.runs_by_experiment(study.requested), study.plan("synthetic").jobs
     for job in jobs.values():
         if "/instances/" in job.path:
             save(Path(job.path), "instance", {"facts": facts_of(job)}, {})

@@ -135,9 +135,9 @@ def test_an_error_in_planning_is_the_last_line_and_has_no_traceback(fresh):
 
 
 def test_a_clusters_limits_grow_with_the_instance_and_the_attempt():
-    small = synthetic_study().cells("main")[0].job
+    small = synthetic_study().runs_of("main")[0].job
     larger = "data: {synthetic: {users: 10000}}, world: {rounds: 10000000}"
-    large = synthetic_study(larger).cells("main")[0].job
+    large = synthetic_study(larger).runs_of("main")[0].job
     for limit in (memory_mb, minutes):
         assert limit([large], 1) > 2 * limit([small], 1) == limit([small], 2)
 

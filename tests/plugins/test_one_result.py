@@ -28,7 +28,7 @@ def planned(code, more="", seeds=(0,)):
     Path("mine.py").write_text(BASE + code)
     plugin = f"own_policies: {{mine: {{file: mine.py, class: Mine{more}}}}}"
     study = small_study(f"{plugin}\npolicies: [mine]\nseeds: {list(seeds)}")
-    return study, study.cells("x")
+    return study, study.runs_of("x")
 
 
 def test_no_trial_inherits_from_another_and_a_warning_comes_once():

@@ -12,7 +12,7 @@ from projects import ROOT
 
 
 def searches_for(study, experiments, policy):
-    searches = searches_in(study.cells_of(experiments))
+    searches = searches_in(study.runs_by_experiment(experiments))
     return [one for one in searches if one.place["policy"] == policy]
 
 
@@ -21,25 +21,25 @@ def search_settings(study, policy, experiment="main"):
 
 
 def changed_by(changes, before=""):
-    old = set(synthetic_study(before).runs(["main"]))
-    cells = synthetic_study(changes).cells("main")
-    return {(cell.protocol, cell.policy) for cell in cells if cell.job.path not in old}
+    old = set(synthetic_study(before).run_files(["main"]))
+    runs = synthetic_study(changes).runs_of("main")
+    return {(run.protocol, run.policy) for run in runs if run.job.path not in old}
 
 
 def test_only_the_papers_policies_run_under_every_protocol():
     protocols = {}
-    for cell in synthetic_study().cells("main"):
-        protocols.setdefault(cell.policy, set()).add(cell.protocol)
+    for run in synthetic_study().runs_of("main"):
+        protocols.setdefault(run.policy, set()).add(run.protocol)
     assert protocols["sclub"] == {"paper", "released", "recovered", "tuned"}
     assert (protocols["oracle"], protocols["mixture"]) == ({"tuned"}, {"default"})
 
 
 def test_recovered_shares_the_runs_of_released_that_have_no_alpha1():
-    cells = synthetic_study().cells("main")
-    released = {cell.job.path for cell in cells if cell.protocol == "released"}
-    own = [one for one in cells if one.protocol == "recovered" and one.job.path not in released]
-    assert {cell.policy for cell in own} == {"rclub-wcu", "club", "sclub"}
-    assert all(cell.job.settings["constants"] == {"alpha1": 0.25} for cell in own)
+    runs = synthetic_study().runs_of("main")
+    released = {run.job.path for run in runs if run.protocol == "released"}
+    own = [one for one in runs if one.protocol == "recovered" and one.job.path not in released]
+    assert {run.policy for run in own} == {"rclub-wcu", "club", "sclub"}
+    assert all(run.job.settings["constants"] == {"alpha1": 0.25} for run in own)
 
 
 def test_a_study_without_recovered_has_its_sweeps_under_released():
@@ -57,9 +57,9 @@ def test_a_search_with_a_fixed_lambda_starts_from_others_with_that_lambda():
 
 def test_an_experiment_may_have_its_own_seeds_but_not_those_of_its_search():
     own = "experiments: {main: {seeds: [1000, 7, 8], max_seeds: 2, protocols: [%s]}}"
-    assert {cell.seed for cell in synthetic_study(own % "released").cells("main")} == {1000, 7}
+    assert {run.seed for run in synthetic_study(own % "released").runs_of("main")} == {1000, 7}
     with pytest.raises(LocudError, match="tuned on seed 1000"):
-        synthetic_study(own % "tuned").cells("main")
+        synthetic_study(own % "tuned").runs_of("main")
 
 
 def test_synthetic_items_change_no_synthetic_run_and_do_not_go_with_real_rewards():
@@ -93,11 +93,11 @@ def test_each_rung_of_the_ladder_is_tuned_for_itself():
     study = synthetic_study("seeds: [0]")
     jobs = study.plan("synthetic").jobs
     tuned = {
-        (cell.case["attack"], cell.case["variant"]): jobs[cell.job.inputs["tuning"]].settings
-        for cell in study.cells("ladder")
-        if cell.protocol == "tuned"
+        (run.case["attack"], run.case["variant"]): jobs[run.job.inputs["tuning"]].settings
+        for run in study.runs_of("ladder")
+        if run.protocol == "tuned"
     }
-    assert len(study.cells("ladder")) == 8
+    assert len(study.runs_of("ladder")) == 8
     for (attack, variant), search in tuned.items():
         assert search["world"]["attack"] == attack
         assert ("alpha" in search["spans"], "offset" in search["spans"]) == {
@@ -109,9 +109,9 @@ def test_each_rung_of_the_ladder_is_tuned_for_itself():
 
 def test_a_floor_is_alpha1_times_the_offset():
     changes = "seeds: [0], experiments: {threshold-map: {sweep: {alpha1: [0, 0.3]}}}"
-    for cell in synthetic_study(changes).cells("threshold-map"):
-        constants = cell.job.settings["constants"]
-        assert constants["alpha1"] * constants["offset"] == pytest.approx(cell.case["floor"])
+    for run in synthetic_study(changes).runs_of("threshold-map"):
+        constants = run.job.settings["constants"]
+        assert constants["alpha1"] * constants["offset"] == pytest.approx(run.case["floor"])
 
 
 def test_a_fixed_constant_retunes_the_policies_that_start_from_its_own():
@@ -150,21 +150,23 @@ def test_a_range_in_the_config_is_in_plain_numbers():
 def test_an_own_policy_is_tuned_only_if_it_has_a_search():
     assert changed_by(own_options("")) == {("default", "x")}
     study = synthetic_study(own_search("{low: 0, high: 1}"))
-    assert {cell.protocol for cell in study.cells("main") if cell.policy == "x"} == {"tuned"}
+    assert {run.protocol for run in study.runs_of("main") if run.policy == "x"} == {"tuned"}
     assert list(search_settings(study, "x")["spans"]) == ["epsilon"]
 
 
 def test_an_own_policy_may_keep_a_name_that_has_been_built_in_since():
     study = synthetic_study(f"own_policies: {{random: {{file: {EXAMPLE}, class: EpsilonGreedy}}}}")
-    cells = [cell for cell in study.cells("main") if cell.policy == "random"]
-    assert len(cells) == 10
-    assert all("own" in cell.job.settings for cell in cells)
+    runs = [run for run in study.runs_of("main") if run.policy == "random"]
+    assert len(runs) == 10
+    assert all("own" in run.job.settings for run in runs)
 
 
 def test_an_own_detector_changes_only_the_runs_that_it_watches():
     own = f"own_detectors: {{x: {{file: {EXAMPLE}, class: EpsilonGreedy, watches: [oracle]}}}}"
     assert changed_by(own) == {("tuned", "oracle")}
-    ours, usual = (searches_in(synthetic_study(one).cells_of(["main"])) for one in (own, ""))
+    ours, usual = (
+        searches_in(synthetic_study(one).runs_by_experiment(["main"])) for one in (own, "")
+    )
     assert ours == usual
 
 
@@ -196,7 +198,7 @@ def published(tmp_path):
 
 def test_published_constants_stand_in_for_the_search(published):
     study = synthetic_study(f"policies: [linucb], tuning: {{published: {published}}}")
-    assert {cell.job.settings["tuned"]["beta"] for cell in study.cells("main")[30:]} == {1}
+    assert {run.job.settings["tuned"]["beta"] for run in study.runs_of("main")[30:]} == {1}
     assert not [path for path in study.plan("synthetic").jobs if "/tuning/" in path]
 
 
@@ -230,14 +232,14 @@ def test_published_constants_for_something_else_are_refused(published, changes, 
 )
 def test_by_default_only_what_is_not_published_is_searched(changes, searched):
     study = synthetic_study(f"policies: [rclub-wcu, club], tuning: {{published: auto, {changes}}}")
-    cells = [cell for cell in study.cells("main") if cell.protocol == "tuned"]
-    assert {cell.policy for cell in cells if cell.search.job} == searched
-    assert all(bool(cell.search.why_not_published) == bool(cell.search.job) for cell in cells)
+    runs = [run for run in study.runs_of("main") if run.protocol == "tuned"]
+    assert {run.policy for run in runs if run.search.job} == searched
+    assert all(bool(run.search.why_not_published) == bool(run.search.job) for run in runs)
 
 
 def test_an_experiment_with_its_own_tuning_has_its_own_constants():
     study = synthetic_study("policies: [sclub], protocols: [tuned], tuning: {published: auto}")
-    first, second = (study.cells(name)[0].job.settings for name in ("main", "second-search"))
+    first, second = (study.runs_of(name)[0].job.settings for name in ("main", "second-search"))
     assert first["tuned"] != second["tuned"]
 
 
@@ -275,7 +277,7 @@ def test_the_constants_that_a_release_stored_still_stand_in_for_its_searches(tmp
     [name] = [name for name, data in config["data"].items() if data.get("path")]
     config["data"][name]["path"] = str(ratings)
     stored = json.loads((folder / "tuned.json").read_text())["searches"]
-    searches = searches_in(Study(config, []).cells_of(["main"]))
+    searches = searches_in(Study(config, []).runs_by_experiment(["main"]))
     assert searches and all(
         any(one.items() <= search.published.items() for one in stored) for search in searches
     )

@@ -72,8 +72,8 @@ def test_starts_keep_within_a_users_range(learnt):
 
 
 def jobs(changes):
-    cells = synthetic_study(changes).cells_of(["main"])
-    return {one.place["policy"]: one.job.settings for one in searches_in(cells) if one.job}
+    runs = synthetic_study(changes).runs_by_experiment(["main"])
+    return {one.place["policy"]: one.job.settings for one in searches_in(runs) if one.job}
 
 
 def test_an_offer_continues_its_own_search_alone():
@@ -97,7 +97,7 @@ def test_a_continued_search_starts_no_new_one_for_a_special_case():
             f"{{policies: [rclub-wcu, cw-oful-ind], protocols: [tuned], set: {{noise: {noise}}}}}"
         )
         study = synthetic_study(f"experiments: {{x: {case}}}, tuning: {{published: false}}")
-        return {one.place["policy"] for one in searches_in(study.cells_of(["x"]))}
+        return {one.place["policy"] for one in searches_in(study.runs_by_experiment(["x"]))}
 
     assert searched(0.5) == {"rclub-wcu", "cw-oful-ind"}  # `stress` has published these two.
     assert searched(0.4) - searched(0.5) == {"club", "cw-oful", "linucb", "linucb-ind"}

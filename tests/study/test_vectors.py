@@ -45,7 +45,7 @@ def test_the_files_clusters_and_liars_are_used():
 
 def test_synthetic_items_are_those_of_synthetic_data_and_leave_the_users():
     planned = study(more="experiments: {x: {set: {synthetic_items: true}}}")
-    job = planned.plan("mine").jobs[planned.cells("x")[0].job.inputs["instance"]]
+    job = planned.plan("mine").jobs[planned.runs_of("x")[0].job.inputs["instance"]]
     found = made(planned, job).arrays
     assert np.array_equal(found["items"], synthetic(20, 30, 4, 2, 2, seed=0).items)
     assert np.array_equal(found["preferences"], USERS)
@@ -89,6 +89,6 @@ def test_a_share_follows_the_users_and_replaces_labels_until_a_case_says_otherwi
 def test_a_share_shares_the_runs_of_its_count_and_can_be_tuned_for():
     experiment = "cases: [{corrupted: 2}, {corrupted_share: 0.2}, {corrupted_share: 0.5}]"
     changes = f"policies: [linucb]\nprotocols: [tuned]\nexperiments: {{x: {{{experiment}"
-    count, same, half = small_study(changes + ", tune_for: [corrupted_share]}}").cells("x")
+    count, same, half = small_study(changes + ", tune_for: [corrupted_share]}}").runs_of("x")
     assert count.job.path == same.job.path
     assert half.search.job.settings["identity"]["corrupted"] == 5

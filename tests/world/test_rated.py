@@ -121,7 +121,7 @@ def test_a_study_plans_stores_and_plays_it_from_a_file_of_your_own(tmp_path, mon
         " world: {rounds: 500, slate: 5}}"
     )
     study = Study(config, ())
-    [cell] = study.cells("main")  # There is no oracle without true clusters.
+    [cell] = study.runs_of("main")  # There is no oracle without true clusters.
     for job, module in (
         (study.plan("mine").jobs[cell.job.inputs["instance"]], replay),
         (cell.job, run),

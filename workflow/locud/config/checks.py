@@ -1,8 +1,9 @@
 """Fill in the config's defaults, and refuse what a schema cannot see is impossible."""
 
+import re
 from pathlib import Path
 
-from locud.config.constants import constants_of, has_option
+from locud.config.constants import constants_of
 from locud.config.datasets import check_dataset
 from locud.config.experiments import check_attack, check_experiment, chosen
 from locud.config.left_out import named_in
@@ -16,6 +17,7 @@ from locud.policies.registry import POLICIES
 from locud.world.world import ATTACKS, PLUGIN_ATTACK, stated
 
 MOST_RUNS = 500_000
+BASELINE = "mean-reward"  # Unless told otherwise, it watches whatever a user's detector does.
 # Configs that are older than these policies may have given their names to one of their own.
 REPLACEABLE = ("random", "robust-ind", "hier-ts", "table-ucb")
 BUILT_IN = {
@@ -60,6 +62,9 @@ def check_config(raw: Config) -> Config:
     with under("detectors"):
         for watcher in config["detectors"].values():
             watcher["watches"] = chosen(watcher, "watches", known["policies"])
+    if ("detector", BASELINE, "") not in config["named"] and BASELINE in config["detectors"]:
+        baseline, plugins = config["detectors"][BASELINE], config["own_detectors"].values()
+        baseline["watches"] += [policy for plugin in plugins for policy in plugin["watches"]]
     with under("tuning"):
         check_tuning(config)
     for name in config["experiments"]:
@@ -93,8 +98,12 @@ def check_plugin(kind: str, name: str, plugin: Config, policies: list[str]) -> N
         raise LocudError(f"A built-in {thing} has this name. Choose another.")
     if not Path(plugin["file"]).is_file():
         raise LocudError(f"There is no file {plugin['file']}.")
-    if plugin["class"].encode() not in Path(plugin["file"]).read_bytes():
+    if plugin["class"].encode() not in (code := Path(plugin["file"]).read_bytes()):
         raise LocudError(f"{plugin['file']} has no class {plugin['class']}.")
+    # Importing it takes time, so that is only done for a name that its file never mentions.
+    for option in (*plugin.get("options", ()), *plugin.get("search", ())):
+        if not re.search(rb"\b%s\b" % re.escape(option.encode()), code):
+            require_option(plugin, option)
     for option, span in plugin.get("search", {}).items():
         with under(f"search.{option}"):
             check_span(span)
@@ -102,6 +111,15 @@ def check_plugin(kind: str, name: str, plugin: Config, policies: list[str]) -> N
             plugin.get("options", {}).pop(option, None)
     if kind == "own_detectors":
         plugin["watches"] = chosen({"watches": ["rclub-wcu"]} | plugin, "watches", policies)
+
+
+def require_option(plugin: Config, option: str) -> None:
+    try:
+        keywords = keywords_of(plugin)
+    except LocudError:  # It may import only on a cluster's nodes. If not, its job will say why.
+        return
+    if option not in keywords.options and not keywords.is_open:
+        raise unknown(f"option of {plugin['class']}", option, keywords.options)
 
 
 def checked_constants(config: Config, policy: str, protocol: str, constants: Settings) -> Settings:
@@ -112,8 +130,8 @@ def checked_constants(config: Config, policy: str, protocol: str, constants: Set
         if plugin:
             if protocol not in ("tuned", NO_PROTOCOL):
                 raise LocudError(f"A plug-in's constants go under tuned or {NO_PROTOCOL}.")
-            for name in (name for name in constants if not has_option(plugin, name)):
-                raise unknown("option", name, keywords_of(plugin).options)
+            for name in constants:
+                require_option(plugin, name)
         elif policy not in POLICIES:
             raise unknown("policy", policy, POLICIES | config["own_policies"])
         else:

@@ -5,10 +5,12 @@ A name means the first that has it: the world or the data, a policy, a detector 
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 from locud.config.settings import NO_PROTOCOL, OF_WORLD_OR_DATA, Config, Settings, entry_of
 from locud.plugins.keywords import keywords_of
 from locud.policies.registry import POLICIES
+from locud.search.space import identical
 
 OF_THE_STUDY = (*OF_WORLD_OR_DATA, "pick", "floor", "variant")
 BUILT_IN_CONSTANTS = {
@@ -24,11 +26,13 @@ def constants_of(policy: str, protocol: str) -> tuple[str, ...]:
 
 
 def has_option(plugin: Config, option: str, is_meant: bool = True) -> bool:
-    """`**keywords` takes any that `is_meant` for it. Its code is only asked if need be."""
+    """`is_meant` says that it is surely for this plug-in. Its code is only asked if need be."""
     if option in plugin.get("options", {}) or option in plugin.get("search", {}):
         return True
     keywords = keywords_of(plugin)
-    return option in keywords.options or (keywords.takes_any and is_meant)
+    if is_meant:
+        return option in keywords.options or keywords.is_open
+    return option in keywords.options or (keywords.takes_any and option not in BUILT_IN_CONSTANTS)
 
 
 def option_named(config: Config, kind: str, name: str, setting: str) -> str | None:
@@ -38,10 +42,11 @@ def option_named(config: Config, kind: str, name: str, setting: str) -> str | No
         return None
     if not owner and kind != "own_policies":
         policies = config["own_policies"].values()
-        if option in BUILT_IN_CONSTANTS or any(has_option(p, option, False) for p in policies):
+        if option in BUILT_IN_CONSTANTS or any(
+            has_option(policy, option, False) for policy in policies
+        ):
             return None
-    is_meant = bool(owner) or option not in BUILT_IN_CONSTANTS
-    return option if has_option(config[kind][name], option, is_meant) else None
+    return option if has_option(config[kind][name], option, bool(owner)) else None
 
 
 def options_in(config: Config, kind: str, name: str, changes: Iterable[str]) -> dict[str, str]:
@@ -74,7 +79,26 @@ def with_options(config: Config, kind: str, name: str, changes: Settings) -> Con
 
 def settings_of_play(config: Config, policy: str, changes: Settings) -> list[str]:
     """Of the changed settings, those of the policy and the attack. They can alter a search."""
-    attack, of_attack = changes.get("attack", config["world"]["attack"]), {}
-    if attack in config["own_attacks"]:
-        of_attack = options_in(config, "own_attacks", attack, changes)
-    return [*constants_in(config, policy, "tuned", changes), *of_attack]
+    reaching = constants_in(config, policy, "tuned", changes)
+    if plugin := config["own_policies"].get(policy):
+        fixed = constants_for(config, policy, "tuned", {})
+        reaching = unusual(plugin, fixed, reaching, changes)
+    if plugin := config["own_attacks"].get(
+        name := changes.get("attack", config["world"]["attack"])
+    ):
+        reaching |= unusual(plugin, {}, options_in(config, "own_attacks", name, changes), changes)
+    return list(reaching)
+
+
+def unusual(
+    plugin: Config, fixed: Settings, reaching: dict[str, str], changes: Settings
+) -> dict[str, str]:
+    """Less the settings that give an option the value that it has anyway."""
+
+    def is_usual(option: str, value: Any) -> bool:
+        usual = plugin.get("options", {}) | fixed
+        if option not in usual and option not in plugin.get("search", {}):
+            usual = keywords_of(plugin).defaults
+        return option in usual and identical(usual[option], value)
+
+    return {key: option for key, option in reaching.items() if not is_usual(option, changes[key])}

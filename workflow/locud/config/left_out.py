@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from locud.config.constants import OF_THE_STUDY, constants_in, has_option, options_in
+from locud.config.constants import OF_THE_STUDY, constants_in, options_in
 from locud.config.experiments import groups_in
 from locud.config.settings import (
     NO_PROTOCOL,
@@ -18,6 +18,7 @@ from locud.config.settings import (
 )
 from locud.config.text import read_file
 from locud.paths import DEFAULT_CONFIG
+from locud.plugins.keywords import keywords_of
 
 KINDS = dict(zip(PLUGINS, ("policy", "detector", "attack"), strict=True))
 SELECTORS = {"datasets": "data set", "policies": "policy", "protocols": "protocol"}
@@ -101,7 +102,7 @@ def left_out(config: Config, requested: list[str]) -> list[str]:
                 f"{owner}.{name}."
                 for key, its_kind in KINDS.items()
                 for owner, plugin in config[key].items()
-                if (its_kind, owner) in played[within] and has_option(plugin, name, False)
+                if (its_kind, owner) in played[within] and name in keywords_of(plugin).options
             ]
     return lines
 
@@ -119,7 +120,7 @@ def reason(config: Config, thing: Thing) -> str:
         "detector": "none of the policies that it `watches` runs with `checkpoints` above 0",
         "attack": "no `attack` in `world` or in an experiment that was asked for names it",
         "constants": "that policy does not run under that protocol",
-        "setting": "nothing that runs there takes it",
+        "setting": "no policy there takes it, and no detector that `watches` one",
         "variant": "its policy does not run under its protocol there",
         "experiment": "none of its policies runs on the chosen data sets and protocols",
     }.get(kind, "no experiment that was asked for can use it")

@@ -16,7 +16,7 @@ from locud.jobs.bundle import Task
 from locud.storage.digests import digest_of
 from locud.study.job import Job, ResultPath
 from locud.study.plan import Plan
-from locud.study.study import Cells
+from locud.study.study import RunsByExperiment
 
 # Short enough to keep local cores evenly busy, and long enough for a cluster's queue.
 LOCAL_SECONDS, CLUSTER_SECONDS = 30, 300
@@ -50,7 +50,7 @@ def plug_ins(job: Job) -> list[str]:
     return [digest_of(plug_in) for plug_in in used if plug_in]
 
 
-def pack(plan: Plan, wanted: Cells, seconds: float) -> Iterator[Bundle]:
+def pack(plan: Plan, wanted: RunsByExperiment, seconds: float) -> Iterator[Bundle]:
     """`wanted` has each set of runs that a target may ask for."""
     for label, family in families(plan, wanted):
         jobs, total = list[Job](), 0.0
@@ -65,7 +65,7 @@ def pack(plan: Plan, wanted: Cells, seconds: float) -> Iterator[Bundle]:
         yield Bundle(plan.folder, plan.dataset, label, jobs)
 
 
-def families(plan: Plan, wanted: Cells) -> Iterable[tuple[str, list[Job]]]:
+def families(plan: Plan, wanted: RunsByExperiment) -> Iterable[tuple[str, list[Job]]]:
     """Jobs that any target wants all or none of, and that need none of each other."""
 
     @cache

@@ -29,7 +29,7 @@ from locud.storage.digests import digest_of
 from locud.study.job import Job, ResultPath
 from locud.study.manifest import Manifest, files_named_in, manifest_of, searches_manifest
 from locud.study.pruning import Pruning, find_replaced
-from locud.study.study import Cells, Study, results_folder, runs_in
+from locud.study.study import RunsByExperiment, Study, results_folder, run_files_in
 
 InputFunction = Callable[[Any], Any]
 
@@ -106,7 +106,7 @@ class Dag:
         # Runs that `publish` would make share no bundle with those that it would not.
         due = {f"{name}-new": runs for name, runs in unpublished(plan, self.record).items()}
         on_cluster = workflow.remote_exec or not workflow.local_exec
-        bundles = pack(plan, plan.cells | due, CLUSTER_SECONDS if on_cluster else LOCAL_SECONDS)
+        bundles = pack(plan, plan.runs | due, CLUSTER_SECONDS if on_cluster else LOCAL_SECONDS)
         return Inventory(plan, bundles, self.forced)
 
     def due_jobs(self, output: str) -> list[Job]:
@@ -140,17 +140,17 @@ class Dag:
             self.checkpoints.download.get(dataset=dataset, attempt=data.attempt)
         return []
 
-    def requested_runs(self) -> Cells:
+    def requested_runs(self) -> RunsByExperiment:
         if self.publishing and not self.study.only_searches:
             return self.publishing.runs()
-        return self.study.cells_of(self.study.requested)
+        return self.study.runs_by_experiment(self.study.requested)
 
     def everything(self, outputs: InputFunction) -> list[InputFunction]:
         """A target's inputs. They are separate functions, so that a download holds up no run."""
 
         def runs(wildcards: Any) -> list[str]:
             requested = {} if self.study.only_searches else self.requested_runs()
-            return self.inputs_for(runs_in(requested))
+            return self.inputs_for(run_files_in(requested))
 
         def final_outputs(wildcards: Any) -> Any:
             files = files_named_in(self.manifest)
@@ -175,7 +175,7 @@ class Dag:
             return self.publishing.manifest()
         if self.study.only_searches:
             return searches_manifest(self.study)
-        return manifest_of(self.study, self.study.cells_of(self.study.reported()))
+        return manifest_of(self.study, self.study.runs_by_experiment(self.study.reported()))
 
     def results(self, wildcards: Any) -> list[str]:
         return self.inputs_for(files_named_in(self.manifest))

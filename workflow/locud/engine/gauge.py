@@ -29,9 +29,12 @@ def estimate(jobs: list[Job], seconds: Callable[[Job], float]) -> list[str]:
         counts = Counter(job.kind for job in some)
         parts = [f"{n:,} {names[n > 1]}" for kind, names in COUNTED.items() if (n := counts[kind])]
         guess = " (a plug-in's time is a guess)" * any(job.size.in_python for job in some)
-        return f"{' and '.join(parts)}, about {duration(sum(map(seconds, some)), 'CPU ')}{guess}"
+        why = " (another search starts from its winner)" * ("runs" in kinds and not counts["runs"])
+        total = sum(map(seconds, some))
+        about = "under" if total < 1.5 else "about"
+        return f"{' and '.join(parts)}, {about} {duration(total, 'CPU ')}{guess or why}"
 
-    by_policy = defaultdict(list)
+    kinds, by_policy = {job.kind for job in jobs}, defaultdict(list)
     for job in jobs:
         if job.kind in COUNTED:
             by_policy[job.settings["policy"]].append(job)

@@ -80,7 +80,8 @@ class Session:
                     "so the published constants may no longer fit. `locud verify` shows whether "
                     "the results are the same."
                 )
-        if unfit := [search for search in searches if search.why_not_published]:
+        due = [search for search in searches if search.job and not Path(search.job.path).exists()]
+        if unfit := [search for search in due if search.why_not_published]:
             lines.append(
                 f"Searches that are made here, as no published constants fit: {len(unfit):,}. "
                 f"The first is on {unfit[0].place['dataset']}: {unfit[0].why_not_published}."

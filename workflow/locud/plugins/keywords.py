@@ -19,10 +19,16 @@ from locud.paths import PACKAGE
 from locud.plugins.calls import plugin_failures_as_bad_input
 from locud.plugins.loading import class_in, load_module
 
+BY_NAME = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+GIVEN_BY_US = ("items", "users", "instance", "policy")
+PLAIN = (bool, int, float, str, type(None))
+
 
 class Keywords(NamedTuple):
     options: list[str]
-    takes_any: bool
+    defaults: dict[str, Any]  # Those that a config could spell
+    is_open: bool  # It has `**keywords`,
+    takes_any: bool  # and no parent's constructor limits them.
 
 
 def keywords_of(plugin: Mapping[str, Any]) -> Keywords:
@@ -49,15 +55,18 @@ def ask(file: Path, name: str, changed_at: int) -> Keywords:
 
 def keywords_in(cls: type) -> Keywords:
     """`**keywords` is taken to go on to the parent's constructor, if there is one."""
-    names: list[str] = []
-    takes_any = False
+    found: dict[str, Any] = {}
+    are_open = []
     for owner in (cls, *(base for base in cls.__mro__[1:-1] if "__init__" in vars(base))):
-        parameters = inspect.signature(owner).parameters.values()
-        names += [p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
-        if not (takes_any := any(p.kind == p.VAR_KEYWORD for p in parameters)):
+        parameters = inspect.signature(owner).parameters
+        for name, parameter in parameters.items():
+            if parameter.kind in BY_NAME and name not in GIVEN_BY_US:
+                found.setdefault(name, parameter.default)
+        are_open.append(any(each.kind == each.VAR_KEYWORD for each in parameters.values()))
+        if not are_open[-1]:
             break
-    given_by_us = ("items", "users", "instance", "policy")
-    return Keywords([name for name in dict.fromkeys(names) if name not in given_by_us], takes_any)
+    defaults = {name: value for name, value in found.items() if type(value) in PLAIN}
+    return Keywords(list(found), defaults, are_open[0], are_open[-1])
 
 
 if __name__ == "__main__":

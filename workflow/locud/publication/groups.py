@@ -103,7 +103,7 @@ def switched_on(settings: Any) -> Any:
 @cache
 def groups_of(plan: Plan) -> list[RunGroup]:
     found: dict[RunKey, dict[int, PlannedRun]] = {}
-    for name, runs in plan.cells.items():
+    for name, runs in plan.runs.items():
         for run in runs:
             key = RunKey(name, case_name(run.case), run.dataset, run.protocol, run.policy)
             found.setdefault(key, {})[run.seed] = run

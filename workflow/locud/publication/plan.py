@@ -20,10 +20,10 @@ from locud.storage.files import existing
 from locud.study.manifest import Manifest, manifest_of, searches_manifest
 from locud.study.plan import Plan
 from locud.study.runs import shaping
-from locud.study.study import SELECTORS, Cells, Study
+from locud.study.study import SELECTORS, RunsByExperiment, Study
 
 
-def unpublished(plan: Plan, record: Record) -> Cells:
+def unpublished(plan: Plan, record: Record) -> RunsByExperiment:
     return runs_of([group for group in groups_of(plan) if group.status(record) != CURRENT])
 
 
@@ -93,7 +93,7 @@ class PublishPlan:
                     f"than the published one. Publish all of {group.key.dataset} at once, or none."
                 )
 
-    def runs(self) -> Cells:
+    def runs(self) -> RunsByExperiment:
         return runs_of(self.groups())
 
     def manifest(self) -> Manifest:

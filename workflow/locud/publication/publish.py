@@ -162,7 +162,9 @@ def arranged(contents: Contents, record: Record, study: Study) -> Contents:
     record.groups = {key: record.groups[key] for key in planned if key in record.groups}
 
     datasets, policies = study.config["datasets"], list(POLICIES)
-    used = by_key([dict(search.place) for search in searches_in(study.cells_of(study.requested))])
+    used = by_key(
+        [dict(search.place) for search in searches_in(study.runs_by_experiment(study.requested))]
+    )
 
     def search_rank(key: SearchKey) -> Any:
         dataset, case, policy = key

@@ -9,7 +9,7 @@ from locud.paths import DEFAULT_CONFIG
 from locud.policies.constants import Constants
 from locud.study.plan import PlannedRun
 from locud.study.published import OURS, constants_file, published_rows
-from locud.study.study import Cells, Study, searches_in
+from locud.study.study import RunsByExperiment, Study, searches_in
 from locud.study.tuning import PlannedSearch
 
 FORMAT = 2
@@ -17,8 +17,8 @@ FORMAT = 2
 Manifest = dict[str, Any]
 
 
-def manifest_of(study: Study, cells: Cells) -> Manifest:
-    config, missing, searches = study.config, study.data.missing(), searches_in(cells)
+def manifest_of(study: Study, runs: RunsByExperiment) -> Manifest:
+    config, missing, searches = study.config, study.data.missing(), searches_in(runs)
     built_in = read_file(DEFAULT_CONFIG)["experiments"]
     as_published = {search.place["dataset"] for search in searches if is_published(config, search)}
     return {
@@ -36,7 +36,7 @@ def manifest_of(study: Study, cells: Cells) -> Manifest:
         "experiments": {
             name: config["experiments"][name]
             | {"built_in": name in built_in, "runs": [run_entry(config, name, run) for run in some]}
-            for name, some in cells.items()
+            for name, some in runs.items()
         },
         "searches": list(map(search_entry, searches)),
         "search_error": [
@@ -47,7 +47,9 @@ def manifest_of(study: Study, cells: Cells) -> Manifest:
 
 def searches_manifest(study: Study) -> Manifest:
     """Of the requested experiments' searches that are not published as they are planned."""
-    due = [search for search in searches_in(study.cells_of(study.requested)) if search.job]
+    due = [
+        search for search in searches_in(study.runs_by_experiment(study.requested)) if search.job
+    ]
     return manifest_of(study, {}) | {"searches": list(map(search_entry, due))}
 
 

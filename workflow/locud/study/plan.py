@@ -37,12 +37,12 @@ class Plan(RunPlanner):
     def __init__(self, config: Config, folder: str, dataset: str, ratings: Ratings | None) -> None:
         super().__init__(config, folder, dataset, ratings)
         self.tuning = SearchPlanner(self)
-        self.cells: dict[str, list[PlannedRun]] = {name: [] for name in config["experiments"]}
+        self.runs: dict[str, list[PlannedRun]] = {name: [] for name in config["experiments"]}
         self.refusals: dict[str, str] = {}
         for name, experiment in config["experiments"].items():
             try:
                 if dataset in experiment["datasets"]:
-                    self.cells[name] = list(self.runs_of(experiment))
+                    self.runs[name] = list(self.plan_runs(experiment))
             except LocudError as error:
                 self.refusals[name] = f"experiments.{name}: {error}"
         # The report describes these, whether or not a run uses them.
@@ -54,7 +54,7 @@ class Plan(RunPlanner):
             if name in self.refusals:
                 raise LocudError(self.refusals[name])
 
-    def runs_of(self, experiment: Config) -> Iterator[PlannedRun]:
+    def plan_runs(self, experiment: Config) -> Iterator[PlannedRun]:
         config, dataset = self.config, self.dataset
         for case in cases(experiment):
             changes = changes_in(experiment, case)

@@ -57,7 +57,7 @@ def note_plan(study: Study) -> None:
         return ledger[path]
 
     for experiment in study.requested:
-        for run in study.cells(experiment):
+        for run in study.runs_of(experiment):
             noted = entry(run.job.path, study.plan(run.dataset).jobs)
             noted["places"] = sorted({*noted["places"], place_of(experiment, run)})
     write_text(ledger_file(study), json.dumps({"format": LEDGER_FORMAT, "files": ledger}))
@@ -65,7 +65,7 @@ def note_plan(study: Study) -> None:
 
 def find_replaced(study: Study) -> Pruning:
     ledger = read_ledger(study)
-    runs = [(name, run) for name in study.config["experiments"] for run in study.cells(name)]
+    runs = [(name, run) for name in study.config["experiments"] for run in study.runs_of(name)]
     planned = {path for plan in study.plans.values() for path in plan.jobs}
     finished = existing(planned)
     filled = {place_of(name, run) for name, run in runs if run.job.path in finished}

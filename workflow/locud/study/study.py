@@ -13,7 +13,7 @@ from locud.study.tuning import PlannedSearch
 APART = ("prune", "published-report")  # Targets that run no experiment.
 SELECTORS = ("datasets", "policies", "protocols")
 
-Cells = dict[str, list[PlannedRun]]  # By experiment
+RunsByExperiment = dict[str, list[PlannedRun]]
 
 
 def results_folder(config: Config) -> str:
@@ -47,22 +47,22 @@ class Study:
             self.plans[dataset] = plan
         return self.plans[dataset]
 
-    def cells(self, experiment: str) -> list[PlannedRun]:
+    def runs_of(self, experiment: str) -> list[PlannedRun]:
         datasets = filter(self.data.at_hand, self.config["experiments"][experiment]["datasets"])
-        return [cell for name in datasets for cell in self.plan(name).cells[experiment]]
+        return [run for name in datasets for run in self.plan(name).runs[experiment]]
 
-    def cells_of(self, experiments: Iterable[str]) -> Cells:
-        return {name: self.cells(name) for name in experiments}
+    def runs_by_experiment(self, experiments: Iterable[str]) -> RunsByExperiment:
+        return {name: self.runs_of(name) for name in experiments}
 
-    def runs(self, experiments: Iterable[str]) -> list[str]:
-        return runs_in(self.cells_of(experiments))
+    def run_files(self, experiments: Iterable[str]) -> list[str]:
+        return run_files_in(self.runs_by_experiment(experiments))
 
     def reported(self) -> list[str]:
         """The requested experiments, and any others that are complete, so that none is lost."""
-        coming = set(self.runs(self.requested))
+        coming = set(self.run_files(self.requested))
 
         def complete(experiment: str) -> bool:
-            runs = self.runs([experiment])
+            runs = self.run_files([experiment])
             return bool(runs) and all(run in coming or Path(run).exists() for run in runs)
 
         return [
@@ -72,14 +72,14 @@ class Study:
         ]
 
 
-def runs_in(cells: Cells) -> list[str]:
-    return sorted({cell.job.path for some in cells.values() for cell in some})
+def run_files_in(runs: RunsByExperiment) -> list[str]:
+    return sorted({run.job.path for some in runs.values() for run in some})
 
 
-def searches_in(cells: Cells) -> list[PlannedSearch]:
+def searches_in(runs: RunsByExperiment) -> list[PlannedSearch]:
     """The searches whose constants the runs use, and those that they start from."""
     found: dict[str, PlannedSearch] = {}
-    waiting = [cell.search for some in cells.values() for cell in some if cell.search]
+    waiting = [run.search for some in runs.values() for run in some if run.search]
     for search in waiting:
         if search.name not in found:
             found[search.name] = search
