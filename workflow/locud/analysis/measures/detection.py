@@ -11,7 +11,7 @@ from locud.analysis.measures.intervals import SHARE
 from locud.analysis.terms import BINS_PER_DECADE, FIFTHS
 
 ROC_GRID = np.arange(101) / 100
-FACTORS = [float(f"{2 ** (step / 16):.3g}") for step in range(-144, 17)]  # From 1/512 to 2
+FACTORS = [float(f"{2 ** (step / 16):.3g}") for step in range(-160, 17)]  # From 1/1024 to 2
 LEAST_RATIO = 1e-4  # Smaller ratios count as this. A user alone in a cluster can have no gap.
 
 
