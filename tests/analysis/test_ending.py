@@ -64,17 +64,22 @@ def test_borrowed_constants_and_parts_that_are_off_are_named_everywhere(tmp_path
         rows = where(found[name], experiment="crowd").drop_duplicates("case")
         assert list(rows["not_tuned_for"]) == ["", "users=600, corrupted=90"]
     figure, screen = drawings(found)["experiment-crowd"], flat(ending(tmp_path))
-    for text in (screen, figure.caption(), page(tmp_path, figure)):
+    for text in (screen, page(tmp_path, figure)):
         assert re.search("not for users=600, corrupted=90.{1,60}tune_for", text)
+    assert figure.caption().endswith("tuned for another case (see tune_for).")
     marked = ["†" in name.get_text() for name in figure.figure.axes[0].get_yticklabels()]
     assert marked == [False, True]
     assert list(found["regret"]["switched_off"]) == ["weights and clusters", "clusters", ""]
-    for text in (screen, (tmp_path / "tables" / "ranking.tex").read_text()):
-        assert re.search(r"RCLUB-WCU\W+1,010\W+weights and clusters off", text)
+    remark = "weights and clusters off; users end alone"
+    assert f"RCLUB-WCU 1,010 {remark}" in screen
+    below = rf"1,010 & \\ \multicolumn{{3}}{{@{{}}l}}{{\quad\footnotesize\itshape ({remark})}}"
+    assert below in flat((tmp_path / "tables" / "ranking.tex").read_text())
     assert re.search(
-        r"OCCUD & score( & [\d.]+){5} \(fixed\)", (tmp_path / "tables" / "auc.tex").read_text()
+        r"OCCUD on RCLUB-WCU & score( & [\d.]+){5} \(fixed\)",
+        (tmp_path / "tables" / "auc.tex").read_text(),
     )
-    assert re.search(r"\* fixed at chance.* OCCUD \S+\* GCUD \S+\* mean-reward [\d.]+ ", screen)
+    aucs = r"OCCUD on RCLUB-WCU \S+\* GCUD on RCLUB-WCU \S+\* mean-reward on RCLUB-WCU [\d.]+ "
+    assert re.search(rf"\* fixed at chance.* {aucs}", screen)
 
 
 def test_a_case_with_a_search_of_its_own_or_a_default_value_borrows_nothing(tmp_path):
@@ -107,8 +112,8 @@ def test_a_comparison_ends_with_the_users_policy_detector_experiment_and_warning
     screen = ending(folder)
     assert len(screen.splitlines()) <= 33
     assert re.search(r"My_1 & co +1,060 +808 \[788, 828\] +behind +7.5", screen)
-    assert re.search(r"(?m)^  lowest +0\.\d\d", screen) and "Toy" in screen
-    assert "greed (default): The regret of My_1 & co is 1,060." in screen
+    assert re.search(r"(?m)^  lowest on My_1 & co +0\.\d\d", screen) and "Toy" in screen
+    assert re.search(r"greed \(default\): Final AUC: .*lowest on .* regret of .* 1,060", screen)
     assert screen.count("Warning: The file <a> has an outlier.") == 1
     assert list(where(found["notes"], topic="warning")["dataset"]) == ["synthetic"]
     assert set(found["answers"]["origin"]) == {"measured"}
@@ -116,7 +121,7 @@ def test_a_comparison_ends_with_the_users_policy_detector_experiment_and_warning
 
 def test_the_users_own_lead_the_figures_in_strong_colours_and_few_seeds_are_drawn(comparison):
     drawn = drawings(comparison[1])
-    for name, label in (("regret-tuned", "My_1 & co"), ("auc", "lowest")):
+    for name, label in (("regret-tuned", "My_1 & co"), ("auc", "lowest on My_1 & co")):
         [axes] = drawn[name].figure.axes
         mine = max(axes.lines, key=lambda line: line.get_linewidth())
         assert (mine.get_label(), mine.get_color()) == (label, "#e6007e")
@@ -210,4 +215,4 @@ def test_a_large_study_ends_in_few_lines_that_keep_the_users_own(tmp_path):
     )
     screen = ending(tmp_path)
     assert len(screen.splitlines()) <= 33 and re.search(r"(?m)^  z ", screen)
-    assert "The report has 4 more." in screen and "more are not shown" in screen
+    assert "The report has 4 more." in screen and "Not shown: " in screen

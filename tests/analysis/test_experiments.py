@@ -151,7 +151,7 @@ def test_the_extension_meets_the_rivals_too(found):
 def test_watching_detectors_are_shown_and_have_no_flag_rows(found, drawn):
     assert set(where(found["auc"], detector=list(WATCHERS))["kind"]) == {"score"}
     for name in ("auc", "roc"):
-        assert {"mean-reward on RCLUB-WCU", "mean-reward on mixture", "lowest"} < legend(
+        assert {"mean-reward on RCLUB-WCU", "mean-reward on mixture", "lowest on mine"} < legend(
             drawn[name]
         )
 

@@ -7,10 +7,11 @@ from tabulate import tabulate
 
 from locud.analysis.folder import where
 from locud.analysis.markdown_and_latex import alignment
-from locud.analysis.results import Results
-from locud.analysis.topics.summary import further_lines, standings
+from locud.analysis.results import Results, spread
+from locud.analysis.topics.summary import further, standings
 
 WIDTH, MOST_FURTHER, MOST_LINES, LEAST_FOR_NOTES = 120, 4, 32, 8
+OF_CASES = "mean (difference from the first case [its 95% interval, paired by seed])."
 # In order of need. The workflow itself names the missing data sets.
 NOTES = (
     "warning",
@@ -29,12 +30,29 @@ def ending(results: Results) -> str:
     lines = []
     for title, view in standings(results):
         lines += [*wrapped(title), *plain(view)]
-    further = list(further_lines(results))
-    lines += [textwrap.shorten(line, WIDTH) for line in further[:MOST_FURTHER]]
-    if left := len(further[MOST_FURTHER:]):
+    others = list(further(results))
+    for place, other in enumerate(shown := others[:MOST_FURTHER], 1):
+        room = MOST_LINES - LEAST_FOR_NOTES - len(lines) - len(shown[place:])
+        lines += experiment(*other, room)
+    if left := len(others[MOST_FURTHER:]):
         lines.append(f"The report has {left:,} more.")
     lines += notes(results, max(MOST_LINES - len(lines), LEAST_FOR_NOTES))
     return "".join(f"{line}\n" for line in lines or ["No run was made."])
+
+
+def experiment(title: str, sentences: list[str], cases: pd.DataFrame, room: int) -> list[str]:
+    """Its cases in a table if that fits either way round, or else in words."""
+    if any(differences := cases.get("Difference from first", pd.Series())):
+        cells = cases["Mean"] + differences.map(lambda text: text and f" ({text})")
+        view = cases[["Measure", "Case"]].assign(Mean=cells)
+        for across in ("Case", "Measure"):
+            lines = [*wrapped(f"{title}: {OF_CASES}"), *plain(spread(view, across, "Mean"))]
+            if len(lines) <= room and max(map(len, lines)) <= WIDTH:
+                return lines
+    lines = wrapped(f"{title}: {' '.join(sentences)}")
+    if len(lines) <= (max(room, 2) if len(cases) else 1):
+        return lines
+    return [textwrap.shorten(f"{title}: {sentences[0]}", WIDTH)]
 
 
 def wrapped(text: str) -> list[str]:

@@ -7,7 +7,8 @@ from tabulate import LATEX_ESCAPE_RULES, tabulate
 
 # After a row's end, LaTeX would read a bare [ or * as part of that command.
 LATEX = str.maketrans(
-    LATEX_ESCAPE_RULES | {"|": r"\textbar{}", "`": r"\`{}", "[": "{[}", "*": "{*}"}
+    LATEX_ESCAPE_RULES
+    | {"|": r"\textbar{}", "`": r"\`{}", "[": "{[}", "*": "{*}", "†": r"$\dagger$"}
 )
 NUMBERS = re.compile(r"[-+\d.,%\[\]()*?= ]*")
 
@@ -33,7 +34,17 @@ def latex(view: pd.DataFrame) -> str:
         safe = " ".join(text.split()).translate(LATEX)
         return safe.replace("-", "$-$") if NUMBERS.fullmatch(text) else safe
 
-    rows = [" & ".join(map(escaped, row)) + r" \\" for row in [view.columns, *view.to_numpy()]]
+    def line(cells: list[str]) -> str:
+        """A lone cell spans the rest: a heading, or in parentheses a remark on the row above."""
+        if len(filled := list(filter(None, cells))) == 1 and not cells[-1]:
+            place, indent = cells.index(text := filled[0]), r"\quad\footnotesize" * (text[0] == "(")
+            side = "l" if place else "@{}l"
+            cells[place:] = [
+                rf"\multicolumn{{{len(cells) - place}}}{{{side}}}{{{indent}\itshape {text}}}"
+            ]
+        return " & ".join(cells) + r" \\"
+
+    rows = [line(list(map(escaped, row))) for row in [view.columns, *view.to_numpy()]]
     columns = "".join(side[0] for side in alignment(view)) or "l"
     body = [r"\toprule", rows[0], r"\midrule", *rows[1:], r"\bottomrule"] if view.size else []
-    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}", ""])
+    return "\n".join([rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", *body, r"\end{tabular}", ""])

@@ -4,6 +4,7 @@
 TOPICS = {
     "summary": ["answers"],
     "experiments": ["experiments", "cases"],
+    "own_experiments": ["own_experiments"],
     "claims": ["main_claims", "claims"],
     "differences": ["differences"],
     "paper_form": ["table1", "pattern"],
@@ -30,7 +31,8 @@ PER_SEED = ("curve_runs", "roc_runs", "gap_runs")
 OF_RUNS = ("runs", "detection_runs", *PER_SEED, "factor_runs", "real_labels", "constants")
 TABLES = (*TOPIC_OF, *OF_RUNS, "tuning")  # These are the same on every machine,
 TIMES = "times"  # and this one is not, so it is never published.
-IN_PRINT = ("regret", "ranking", "auc", "table1", "claims", "datasets")  # Also Markdown and LaTeX
+# Also as Markdown and LaTeX
+IN_PRINT = ("regret", "ranking", "auc", "own_experiments", "table1", "claims", "datasets")
 TUNED, HEADLINE, CAPTIONS = "tuned.json", "headline.txt", "captions.json"
 FILES = (
     *(f"{name}.csv" for name in (*TABLES, TIMES)),

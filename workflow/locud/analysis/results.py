@@ -16,6 +16,7 @@ from locud.analysis.names import TIMES
 from locud.analysis.terms import SETTING, heading, label, style_for, with_interval
 from locud.errors import LocudError, unknown
 from locud.paths import PUBLICATION
+from locud.policies.registry import POLICIES
 
 NAMES = ("dataset", "policy", "detector", "rival", "against", "best_baseline")
 STYLES = {"lead": "+.1%", "share": "+.1%", "error": ".1%", "microseconds": ",.1f"}
@@ -47,6 +48,11 @@ class Results:
         return distinct(where(self["experiments"], role="own")["policy"])
 
     @cached_property
+    def clustering(self) -> list[str]:
+        """The policies whose number of clusters, if they give one, is learnt."""
+        return [name for name in POLICIES if "alpha1" in POLICIES[name].constants] + self.own
+
+    @cached_property
     def labels(self) -> dict[str, str]:
         titles = self["datasets"].set_index("dataset")["title"].to_dict()
         return titles | {name: name for name in self.own} | self.settings("display_name")
@@ -64,8 +70,7 @@ class Results:
         }
 
     def detector_label(self, detector: str, policy: str) -> str:
-        is_plain = len(self.watched.get(detector, [])) < 2
-        return self.label(detector) + ("" if is_plain else f" on {self.label(policy)}")
+        return f"{self.label(detector)} on {self.label(policy)}"
 
     def regrets(self, experiment: str) -> pd.DataFrame:
         """Its rows of experiments.csv, but for those of a log, which offers no choice to regret."""

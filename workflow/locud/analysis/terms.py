@@ -57,7 +57,7 @@ HEADINGS = {
     "flagged": "Users flagged",
     "false_flags": "Honest users flagged",
     "mean": "Regret",
-    "difference": "Less the best's",
+    "difference": "Difference from best",
     "place": "In",
     "microseconds": "µs a round",
 }

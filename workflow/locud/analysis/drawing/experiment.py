@@ -10,14 +10,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from locud.analysis.drawing.maps import heat_map
-from locud.analysis.drawing.panels import UNIT, PanelFigure, are_spread, name_rows, short_ticks
+from locud.analysis.drawing.panels import (
+    COLUMN,
+    UNIT,
+    PanelFigure,
+    are_spread,
+    name_rows,
+    short_ticks,
+)
 from locud.analysis.folder import distinct, last_checkpoint, protocols_in, under, where
-from locud.analysis.measures.remarks import borrowing
+from locud.analysis.measures.remarks import BORROWED, borrowing_in_short
 from locud.analysis.results import Results
-from locud.analysis.terms import FIGURES, heading
+from locud.analysis.terms import FIGURES, heading, listed
 
 MOST_MAPS_ABREAST = 3
-BORROWED = "†"
 AXIS_NAMES = {"attack_rounds": "Attack length k", "clusters": "True clusters m"}
 
 
@@ -44,10 +50,11 @@ class Experiment(NamedTuple):
 
     def figure(self, about: str = "") -> PanelFigure:
         protocols = f"Protocol: {', '.join(protocols_in(self.regrets))}."
-        figure = PanelFigure(
-            self.results, self.figure_name, self.title, f"{about} {protocols}".strip()
-        )
-        figure.remarks += [f"{BORROWED} {text}" for text in borrowing(self.regrets)]
+        title, settings = self.title, listed(list(self.varied))
+        if title == self.name:
+            title = f"The effect of {settings}" if settings else f"The experiment {title}"
+        figure = PanelFigure(self.results, self.figure_name, title, f"{about} {protocols}".strip())
+        figure.remarks += borrowing_in_short(self.regrets, BORROWED)
         return figure
 
     def rows_with(self, measure: str) -> tuple[pd.DataFrame, str]:
@@ -77,6 +84,9 @@ def any_experiment(experiment: Experiment) -> PanelFigure:
         curves = where(experiment.results["curves"], experiment=experiment.name)
         for axes, part in figure.by_dataset(curves):
             draw_regret(figure, axes, part)
+    elif experiment.numbers is not None and experiment.detection["score_auc"].notna().any():
+        for axes, part, measure in by_measure(figure, experiment, ["regret", "score_auc"]):
+            draw_along(figure, axes, experiment, part, measure)
     elif experiment.numbers is not None:
         for axes, part in figure.by_dataset(experiment.regrets):
             draw_along(figure, axes, experiment, part, "regret")
@@ -130,33 +140,37 @@ def case_labels(cases: list[str], rows: pd.DataFrame) -> list[str]:
     ]
 
 
-def by_case(experiment: Experiment, measures: Sequence[str], about: str = "") -> PanelFigure:
-    """Cases down each panel, and a column of panels per measure."""
-    figure, cases, regrets = (
-        experiment.figure(about),
-        list(experiment.varied.index),
-        experiment.regrets,
-    )
+def by_measure(
+    figure: PanelFigure, experiment: Experiment, measures: Sequence[str], **sizes: float
+) -> Iterator[tuple[Axes, pd.DataFrame, str]]:
+    """A column of panels per measure, and a row per data set and protocol."""
+    regrets = experiment.regrets
     measures = [name for name in measures if len(experiment.rows_with(name)[0])]
     # Each variant has a protocol of its own, and all belong in one panel.
     protocols = [""] if "variant" in experiment.varied else protocols_in(regrets)
     places = list(itertools.product(distinct(regrets["dataset"]), protocols))
-    height = 0.7 + len(cases) * (0.2 + 0.05 * regrets.groupby("case")["policy"].nunique().max())
-    panels = figure.grid(len(places), len(measures), height, names=0.4)
+    panels = figure.grid(len(places), len(measures), **sizes)
+    if panels.size <= 2:
+        figure.figure.set_figwidth(COLUMN)
     for (down, across), axes in np.ndenumerate(panels):
         (dataset, protocol), measure = places[down], measures[across]
-        rows, per_seed = experiment.rows_with(measure)
-        if (part := where(under(rows, protocol) if protocol else rows, dataset=dataset)).empty:
-            continue
-        series = list(figure.series(part))
+        rows = experiment.rows_with(measure)[0]
+        figure.name_panel(axes, experiment.results.label(dataset), protocol * (len(protocols) > 1))
+        if len(part := where(under(rows, protocol) if protocol else rows, dataset=dataset)):
+            yield axes, part, measure
+
+
+def by_case(experiment: Experiment, measures: Sequence[str], about: str = "") -> PanelFigure:
+    """Cases down each panel."""
+    figure, cases = experiment.figure(about), list(experiment.varied.index)
+    most = experiment.regrets.groupby("case")["policy"].nunique().max()
+    height = 0.7 + len(cases) * (0.2 + 0.05 * most)
+    for axes, part, measure in by_measure(figure, experiment, measures, height=height, names=0.4):
+        series, per_seed = list(figure.series(part)), experiment.rows_with(measure)[1]
         for place, (rows, look) in enumerate(series):
             heights = rows["case"].map(cases.index) + 0.75 * ((place + 0.5) / len(series) - 0.5)
             hollow = {"markerfacecolor": "white"} if measure in FIGURES else {}
             figure.points(axes, rows, measure, heights, look | hollow, per_seed=per_seed)
-        if len(places) > 1:
-            figure.name_panel(
-                axes, experiment.results.label(dataset), protocol * (len(protocols) > 1)
-            )
         name_rows(axes, case_labels(cases, part))
         axes.set_xlabel(heading(measure))
         if measure in FIGURES:

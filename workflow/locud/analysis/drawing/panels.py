@@ -36,7 +36,7 @@ DASHES = ((), (5, 1.5), (3, 1.5, 1, 1.5), (1, 1.2), (2.5, 2))
 MARKERS = "osD^vPX*<>ph"
 GUIDE: Look = {"color": "0.35", "linewidth": 0.8, "zorder": 1}
 UNIT = (-0.04, 1.04)
-# In inches. Up to two panels abreast can be read in one column of a two-column page.
+# In inches. Two panels abreast can still be read when shrunk to a column of a two-column page.
 COLUMN, ABREAST, MOST_INCHES = 3.3, 1.95, 50
 DPI = 180
 THEME = {
@@ -146,6 +146,7 @@ class PanelFigure:
             look |= {"linewidth": 1.9, "zorder": 4} if name in own else {"linewidth": 1.4}
         if detector and (place := results.watched[detector].index(policy)):
             look |= {"marker": MARKERS[-place % len(MARKERS)], "markerfacecolor": "white"}
+            look["linestyle"] = (0, (place, 1, place, 3))
         text = results.detector_label(detector, policy) if detector else results.label(policy)
         return look | {"label": f" {text}" if text.startswith("_") else text}  # Else it is hidden.
 
@@ -213,9 +214,11 @@ class PanelFigure:
             handles, labels = axes.get_legend_handles_labels()
             entries |= dict(zip(labels, handles, strict=True))
             axes.set_visible(axes.has_data())
-        if len(figure.axes) == 1 and (place := " ".join(figure.axes[0].get_title().split())):
+        places = {" ".join(axes.get_title().split()) for axes in figure.axes}
+        if len(places) == 1 and (place := places.pop()):
             self.title += f": {place}"
-            figure.axes[0].set_title("")
+            for axes in figure.axes:
+                axes.set_title("")
         if entries:
             width, height = figure.get_size_inches()
             across = max(1, int(width / (0.42 + 0.058 * max(map(len, entries)))))

@@ -13,6 +13,7 @@ from locud.config.settings import case_name
 from locud.policies.registry import POLICIES
 
 ALL_ALONE = 0.99  # Clusters per user
+BORROWED = "†"
 OF_TUNED = ["not_tuned_for", "switched_off"]
 
 
@@ -66,6 +67,12 @@ def borrowing(results: pd.DataFrame) -> list[str]:
             f"{'; '.join(changes[:2])}{more}. To search anew, list those settings under tune_for."
         )
     return sentences
+
+
+def borrowing_in_short(results: pd.DataFrame, mark: str = "") -> list[str]:
+    """For a caption, which a paper may take over."""
+    sentence = f"{mark} With constants that were tuned for another case (see tune_for)."
+    return [sentence.strip()] if any(results["not_tuned_for"]) else []
 
 
 def switching_off(results: pd.DataFrame, label: Callable[[str], str]) -> list[str]:

@@ -101,7 +101,7 @@ def auc_figure(figure: PanelFigure, rows: pd.DataFrame, kind: str) -> PanelFigur
     for axes, part in figure.by_dataset(rows):
         figure.curves(axes, part, "round", f"{kind}_auc", "detection_runs")
         for theirs, look in figure.series(where(reported, dataset=part["dataset"].iloc[0])):
-            name = f"{look['label']}, Table 1"
+            name = f"{figure.results.label(theirs['detector'].iloc[0])}, Table 1"
             axes.plot(
                 theirs["round"], theirs["reported"], "*", color=look["color"], ms=6, label=name
             )

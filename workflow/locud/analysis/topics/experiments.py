@@ -6,11 +6,12 @@ import pandas as pd
 
 from locud.analysis.folder import beside, last_checkpoint, protocols_in, where
 from locud.analysis.measures.intervals import aligned, sized, summarise
-from locud.analysis.measures.remarks import with_remarks
+from locud.analysis.measures.remarks import borrowing, with_remarks
 from locud.analysis.results import Results
 from locud.analysis.terms import ALONE, CASE, RANDOM, RESULTS, SETTING, listed
 from locud.analysis.topic import Folded, Section, Shown, Sources, of_experiment
 from locud.analysis.topics.detection import final_view
+from locud.analysis.topics.own_experiments import comparison
 from locud.analysis.topics.ranking import in_full
 from locud.analysis.topics.summary import least_regret
 from locud.config.settings import case_name
@@ -63,6 +64,8 @@ def sections(results: Results) -> Iterator[Section]:
                 if text
             ),
             Shown(f"experiment-{name}"),
+            *borrowing(where(results["experiments"], experiment=name)),
+            comparison(results, where(results["own_experiments"], experiment=name)),
             *(Folded(f"Final regret: {key}", in_full(results, name, key)) for key in protocols),
             Folded("Detection at the last checkpoint", final_view(results, found)),
         )

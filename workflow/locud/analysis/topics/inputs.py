@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from locud.analysis.folder import distinct, of_main, where
+from locud.analysis.folder import beside, distinct, of_main, where
 from locud.analysis.measures.inputs import DATASET_COLUMNS, PACKAGES
 from locud.analysis.measures.remarks import borrowing, switching_off
 from locud.analysis.measures.search_error import UNMEASURED
@@ -143,8 +143,15 @@ def on_the_data(given: Sources) -> Iterator[Note]:
 
 
 def datasets_view(results: Results, facts: list[str] = FACTS) -> pd.DataFrame:
-    """A column per data set."""
-    datasets = results["datasets"]
+    """A column per data set. A file of vectors may have no clusters, and be used whole."""
+    datasets = results["datasets"].copy()
+    clusters = beside(datasets, of_main(results["runs"]), ["dataset"], "true_clusters")
+    datasets.loc[datasets["clusters"].isna() & ~(clusters < datasets["users"]), "smallest_gap"] = (
+        None
+    )
+    for size in ("users", "items"):
+        is_whole = datasets["ratings"].isna() & (datasets[f"all_{size}"] == datasets[size])
+        datasets.loc[is_whole, f"all_{size}"] = None
     names = {"dim": "Dimension", "clusters": "Clusters", "sha256": "SHA-256"}
     lines = [[names.get(key) or heading(key), *results.cells(datasets, key)] for key in facts]
     columns = ["Data set", *results.cells(datasets, "dataset")]

@@ -7,9 +7,9 @@ import pandas as pd
 from locud.analysis.folder import beside, distinct, of_main, under, where
 from locud.analysis.measures.intervals import RANGES, estimate, with_ends
 from locud.analysis.measures.pairs import PAIRED, best_of, by_seed, fields
-from locud.analysis.measures.remarks import OF_TUNED
+from locud.analysis.measures.remarks import ALL_ALONE, OF_TUNED
 from locud.analysis.results import Results
-from locud.analysis.terms import CASE, FIELD, ORACLE
+from locud.analysis.terms import CASE, FIELD, ORACLE, SETTING
 from locud.analysis.topic import DETAIL, Folded, Section, Sources
 
 KEYS = [*FIELD, "against", "policy"]
@@ -40,19 +40,22 @@ def ranking_table(given: Sources) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*COLUMNS, *PAIRED, *OF_TUNED])
 
 
-def remark(off: str, case: str) -> str:
-    return "; ".join(filter(None, [off and f"{off} off", case and "borrowed: see tune_for"]))
+def remark(off: str, is_alone: bool, case: str) -> str:
+    parts = [off and f"{off} off", "users end alone" * is_alone, case and "borrowed: see tune_for"]
+    return "; ".join(filter(None, parts))
 
 
 def ranked(results: Results, experiment: str, protocol: str) -> pd.DataFrame:
     """Rows of experiments.csv in order, with any rank, difference from the best, and time."""
     rows, keys = under(results.regrets(experiment), protocol), [*CASE, "policy"]
     best = where(results["ranking"], protocol=protocol, reference="best")
+    is_alone = rows["clusters"] >= ALL_ALONE * beside(rows, results["runs"], SETTING, "users")
+    is_alone &= rows["policy"].isin(results.clustering)
     rows = rows.assign(
         **{name: beside(rows, best, keys, name) for name in ["rank", *with_ends("difference")]},
         outcome=beside(rows, best, keys, "outcome", ""),
         mean=rows["regret"],
-        remark=list(map(remark, rows["switched_off"], rows["not_tuned_for"])),
+        remark=list(map(remark, rows["switched_off"], is_alone, rows["not_tuned_for"])),
         microseconds=results.microseconds(rows),
         field=rows.groupby(CASE, sort=False).ngroup(),
     )
@@ -75,7 +78,7 @@ def in_full(results: Results, experiment: str, protocol: str) -> pd.DataFrame:
         cells = zip(results.cells(theirs, "difference"), theirs["outcome"], strict=True)
         theirs = theirs.assign(cell=[" ".join(pair).strip() for pair in cells])
         rows[f"own{place}"] = beside(rows, theirs, [*CASE, "policy"], "cell", "")
-        own[f"own{place}"] = f"Less {results.label(policy)}'s"
+        own[f"own{place}"] = f"Difference from {results.label(policy)}"
     columns = ["case", "dataset", "rank", "policy", "regret", "difference", "outcome"]
     return results.view(rows, *columns, "over_random", "microseconds", "remark", **own)
 

@@ -8,11 +8,10 @@ from locud.analysis.drawing.experiment import draw_regret
 from locud.analysis.drawing.panels import GUIDE, PanelFigure, short_ticks
 from locud.analysis.folder import beside, of_main, protocols_in, under, where
 from locud.analysis.measures.intervals import aligned, sized, summarise
-from locud.analysis.measures.remarks import borrowing, switching_off
+from locud.analysis.measures.remarks import borrowing_in_short, switching_off
 from locud.analysis.results import Results, spread
 from locud.analysis.terms import CURVE, FIELD, METHOD, ORACLE, SETTING
 from locud.analysis.topic import DETAIL, Section, Shown, Sources
-from locud.policies.registry import POLICIES
 
 YARDSTICK = "The oracle is told the clusters, meets no attack, and is always tuned."
 
@@ -41,12 +40,11 @@ def figures(results: Results) -> Iterator[PanelFigure]:
         figure = PanelFigure(
             results, f"regret-{protocol}", f"Regret under the protocol {protocol}", about
         )
-        figure.remarks += borrowing(ends) + switching_off(ends, results.label)
+        figure.remarks += borrowing_in_short(ends) + switching_off(ends, results.label)
         for axes, part in figure.by_dataset(rows):
             draw_regret(figure, axes, part)
         yield figure
-    clustering = [name for name in POLICIES if "alpha1" in POLICIES[name].constants] + results.own
-    if len(rows := where(curves, policy=clustering).dropna(subset="clusters")):
+    if len(rows := where(curves, policy=results.clustering).dropna(subset="clusters")):
         yield cluster_figure(results, rows)
 
 

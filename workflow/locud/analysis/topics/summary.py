@@ -18,6 +18,7 @@ from locud.analysis.terms import (
     style_for,
 )
 from locud.analysis.topic import Section, Shown, Sources
+from locud.analysis.topics.own_experiments import comparison
 from locud.analysis.topics.ranking import ranked
 
 MOST_ROWS, MOST_DETECTORS, MOST_COLUMNS = 13, 6, 4
@@ -25,6 +26,7 @@ PLACE = ["case", "dataset"]
 LEAST_REGRET = "Which policy has the least regret in {}?"
 FINAL_AUC = "How well do the detectors rank the users in {}?"
 AT_CHANCE = " (* fixed at chance, as users end in clusters of one)"
+PAIRED = " and paired difference [its 95% interval]"
 BORROWS = ", but not for every case"
 
 
@@ -92,16 +94,15 @@ def standings(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
             rows = rows.assign(place=list(map(", ".join, zip(*parts, strict=True))) or "")
             shown = few_of(results, rows)
             title, view = table(results, shown)
-            left = (
-                f" {len(rows) - len(shown):,} more are not shown." if len(shown) < len(rows) else ""
-            )
+            left = f" Not shown: {len(rows) - len(shown):,} more." * (len(shown) < len(rows))
             yield f"{title} in {', '.join(about)}.{left}", view
 
 
 def few_of(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows of the first places, and of the first policies or detectors. The user's go first."""
     is_regret = "detector" not in rows
-    own = rows["role"] == "own" if is_regret else ~rows["detector"].isin(BUILT_IN_DETECTORS)
+    own = rows["policy"].isin(results.own)
+    own |= False if is_regret else ~rows["detector"].isin(BUILT_IN_DETECTORS)
     names = pd.Series(results.cells(rows, "policy" if is_regret else "detector"), rows.index)
     first = distinct(pd.concat([names[own], names]))[: MOST_ROWS if is_regret else MOST_DETECTORS]
     most = MOST_ROWS if is_regret and len(rows) <= MOST_ROWS else MOST_COLUMNS
@@ -112,8 +113,9 @@ def regret_standings(results: Results, rows: pd.DataFrame) -> tuple[str, pd.Data
     """A row for each, or if that is too long a column for each place."""
     if len(rows) <= MOST_ROWS:
         columns = ["place", "policy", "mean", "difference", "outcome", "microseconds", "remark"]
-        brackets = " [95% interval, paired by seed]" if rows["difference_low"].notna().any() else ""
-        return f"Final regret{brackets}", results.view(rows, *columns)
+        return "Final regret" + PAIRED * bool(rows["difference_low"].notna().any()), results.view(
+            rows, *columns
+        )
     excess = (rows["difference"] / (rows["regret"] - rows["difference"])).astype(float)
     marks = rows["outcome"].map({"inconclusive": "?", "level": "="}).fillna("")
     suffix = (excess.map(" ({:+.0%}".format) + marks + ")").where(excess.notna(), "")
@@ -132,15 +134,29 @@ def auc_standings(results: Results, rows: pd.DataFrame) -> tuple[str, pd.DataFra
     return "Final AUC" + (AT_CHANCE if is_fixed.any() else ""), spread(view, "In", "AUC")
 
 
-def further_lines(results: Results) -> Iterator[str]:
-    """One for each other experiment, the user's first, and for the first's other protocols."""
+def further(results: Results) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
+    """Each other experiment, the user's first, and the first's other protocols.
+
+    It has a title, sentences in order of need, and a comparison of its cases if it is the user's.
+    """
     first, shown = results.leading
-    places = [(name, results.leading_protocol(name)) for name in results.experiments[1:]]
+    own = results["own_experiments"].dropna(subset="difference")["experiment"].tolist()
+    names = [name for name in results.experiments if name != first or name in own]
+    places = [(name, results.leading_protocol(name)) for name in names]
     others = protocols_in(where(results["experiments"], experiment=first))
     for name, protocol in places + [(first, other) for other in others[::-1] if other != shown]:
-        if found := least_regret(results, name, protocol) or final_aucs(results, name, protocol):
-            borrows = any(where(results.regrets(name), protocol=protocol)["not_tuned_for"])
-            yield f"{name} ({protocol}{BORROWS if borrows else ''}): {found[0]}"
+        rows = under(results.regrets(name), protocol)
+        answers = [answer(results, name, protocol) for answer in (least_regret, final_aucs)]
+        if (
+            rows["case"].nunique()
+            > 1
+            == rows.groupby(["dataset", "policy"])["regret"].nunique().max()
+        ):
+            answers.reverse()  # The cases differ for the detectors alone.
+        if sentences := [found[0] for found in answers if found]:
+            borrows = any(where(rows, protocol=protocol)["not_tuned_for"])
+            cases = under(where(results["own_experiments"], experiment=name), protocol)
+            yield f"{name} ({protocol}{BORROWS * borrows})", sentences, comparison(results, cases)
 
 
 def sections(results: Results) -> Iterator[Section]:
