@@ -91,5 +91,6 @@ def test_the_figure_has_the_papers_cells_beside_ours(found, folder):
     assert legend(drawn["table1-flags"]) == {"the paper", "released", "recovered", "fit"}
     for axes, row in zip(drawn["table1-flags"].figure.axes, REPORTED, strict=True):
         assert list(axes.lines[0].get_ydata()) == list(row)
-    assert len(drawn["experiment-table1-search"].figure.axes[0].lines) == 2
+    [trials] = drawn["experiment-table1-search"].figure.axes[0].lines
+    assert list(trials.get_ydata()) == list(found["table1_trials"]["distance"])
     assert "Table 1, read as flags" in page(folder)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from locud.analysis.claims.judging import judge_all
-from locud.analysis.drawing.panels import GUIDE, PanelFigure, look_at
+from locud.analysis.drawing.panels import GUIDE, PanelFigure, look_at, short
 from locud.analysis.folder import distinct, of_main, where
 from locud.analysis.measures.intervals import summarise
 from locud.analysis.results import Results, spread
@@ -26,7 +26,7 @@ ABOUT = (
     "The AUC of a list of flags is the mean of its two true rates. That Table 1 scores flags is an "
     "inference from its values. A fit shows what is possible, and confirms nothing."
 )
-TRIED = "The search for Table 1. Each line is a trial, over OCCUD's factors"
+TRIED = "The search for Table 1: each trial at its best factors"
 
 
 def named(rows: pd.DataFrame) -> pd.DataFrame:
@@ -74,7 +74,7 @@ def table1_trials_table(given: Sources) -> pd.DataFrame:
     factors = pd.concat(scored).groupby(TRIAL, as_index=False)
     rows = factors.agg(
         datasets=("square", "size"), square=("square", "mean"), false_flags=("false_flags", "max")
-    ).sort_values(["square", "false_flags"], kind="stable")
+    ).sort_values(["experiment", "square", "false_flags"], kind="stable")
     trial = ["experiment", "case"]
     fewest = rows.groupby(trial)["false_flags"].cummin()
     rows = rows[rows["false_flags"] == fewest].drop_duplicates(
@@ -116,9 +116,9 @@ def figures(results: Results) -> Iterator[PanelFigure]:
     for name, trials in results["table1_trials"].groupby("experiment", sort=False):
         figure = PanelFigure(results, f"experiment-{name}", TRIED)
         [[axes]] = figure.grid()
-        for _, trial in trials.groupby("case"):
-            axes.plot(trial["false_flags"], trial["distance"], ".-", alpha=0.5, **GUIDE)
+        axes.plot(trials["false_flags"], trials["distance"], ".", alpha=0.5, **GUIDE)
         axes.set(xscale="symlog", xlabel="Most false flags", ylabel="Distance from Table 1")
+        axes.xaxis.set_major_formatter(short)
         yield figure
 
 
