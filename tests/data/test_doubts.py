@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+import sys
 
 import numpy as np
 import pandas as pd
@@ -113,8 +114,14 @@ BEYOND_LIMITS = {
     "keys": (lambda: json.dumps(dict.fromkeys(range(10_001))), "limit is 10,000"),
     "line": (lambda: "a,b,1\n" + "a" * archives.CHUNK + ",b,1\n", "line 2: .* limit of 4 MB"),
     "digits": (lambda: "a,b,1\nc,d," + "1" * 10**5 + "x\n", "is not a number"),
-    "brackets": (lambda: '{"user": %s, "item": 1, "rating": 1}' % ("[" * 900 + "]" * 900), "deep"),
+    "brackets": (lambda: nested(10**6), "one JSON object a line"),
 }
+if sys.version_info < (3, 12):  # Later ones can turn so deep a list into text.
+    BEYOND_LIMITS["fewer brackets"] = (lambda: nested(900), "deep")
+
+
+def nested(depth):
+    return '{"user": %s, "item": 1, "rating": 1}' % ("[" * depth + "]" * depth)
 
 
 @pytest.mark.parametrize("case", BEYOND_LIMITS)

@@ -123,7 +123,7 @@ def test_a_share_of_a_replay_keeps_all_rounds_of_those_users(tmp_path):
     replay = build(tmp_path)
     part = replay.of_users(np.array([2, 7]))
     assert np.array_equal(part.ratings[part.users == 1], replay.ratings[replay.users == 7])
-    order = {"world": {"feedback": "stars"}, "policy": "linucb-ind"}
+    order = {"world": {"feedback": "stars"}, "policy": "linucb-ind", "protocol": "default"}
     run = play_spec(order, replay, {}, 5000, share=0.5)
     assert run.policy.users == 5 and 0.3 < run.curve_arrays["round"][-1] / len(replay.users) < 0.7
     with pytest.raises(locud.LocudError, match="oracle needs true clusters"):
@@ -198,6 +198,7 @@ def test_a_replay_goes_through_the_ordinary_run_job(tmp_path, feedback, attack, 
     world = {"feedback": feedback, "attack": attack, "rounds": 10**6, "checkpoints": 2}
     settings = {
         "world": world,
+        "protocol": "default",
         "policy": "rclub-wcu",
         "seed": 5000,
         "watchers": {"review-count": None},

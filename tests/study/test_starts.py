@@ -80,7 +80,8 @@ def test_an_offer_continues_its_own_search_alone():
     offer = "{synthetic: {club: [{beta: 1, ridge: 2, bonus: sqrt, alpha1: 3}]}}"
     [(policy, settings)] = jobs(f"tuning: {{published: auto, offers: {offer}}}").items()
     assert (policy, betas(settings["known"]["offers"])) == ("club", [1])
-    assert settings["known"]["published"]["identity"] == settings["identity"]
+    theirs = settings["known"]["published"]["identity"]
+    assert dict.fromkeys(settings["identity"]) | theirs == settings["identity"]
 
 
 def test_continue_renews_only_what_an_older_search_found(monkeypatch):
