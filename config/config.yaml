@@ -357,3 +357,103 @@ experiments:
     set: {clusters: 50, checkpoints: 0}
     tune_for: [clusters]
     tuning: *again
+
+  # Table 1, read as flags. The three fits are trials of `table1-search`, each at its best factor.
+  table1-current:
+    title: The authors' constants, with the counts so far in OCCUD's threshold
+    part_of: extras
+    policies: [rclub-wcu]
+    protocols: [released]
+    set: {checkpoints: 5, occud_rule: current}
+
+  table1-fit:
+    title: The nearest fit to Table 1
+    part_of: extras
+    policies: *papers
+    protocols: [recovered]
+    set: {checkpoints: 5, occud_rule: current, synthetic_items: true, occud_factor: 0.00686}
+
+  table1-careful-fit:
+    title: The nearest fit to Table 1 with few false flags
+    part_of: extras
+    policies: [rclub-wcu]
+    protocols: [released]
+    set:
+      {checkpoints: 5, occud_rule: current, synthetic_items: true, alpha: 0.2, alpha1: 0.1, occud_factor: 0.297}
+
+  table1-gcud-fit:
+    title: A fit to GCUD's row for MovieLens in Table 1
+    part_of: extras
+    policies: [rclub-wcu]
+    protocols: [released]
+    set: {checkpoints: 5, occud_rule: current, synthetic_items: true, alpha1: 0.3, occud_factor: 0.00781}
+
+  table1-search:
+    title: Every trial in the search for Table 1
+    part_of: extras
+    policies: [rclub-wcu]
+    protocols: [released]
+    seeds: [1000]
+    set: {checkpoints: 5, occud_rule: current}
+    cases:
+      - {alpha: 0.05, alpha1: 0.1, offset: 1, synthetic_items: true}
+      - {alpha: 0.05, alpha1: 0.3, offset: 1, synthetic_items: true}
+      - {alpha: 0.1, alpha1: 0.1, offset: 1, synthetic_items: true}
+      - {alpha: 0.13, alpha1: 0, offset: 0, synthetic_items: true}
+      - {alpha: 0.15, alpha1: 0.1, offset: 2, synthetic_items: true}
+      - {alpha: 0.15, alpha1: 0.15, offset: 1, synthetic_items: true}
+      - {alpha: 0.15, alpha1: 0.3, offset: 0.2, synthetic_items: true}
+      - {alpha: 0.17, alpha1: 0.1, offset: 1, synthetic_items: true}
+      - {alpha: 0.18, alpha1: 0.2, offset: 0, synthetic_items: true}
+      - {alpha: 0.2, alpha1: 0, offset: 0, synthetic_items: true}
+      - {alpha: 0.2, alpha1: 0.02, offset: 7, synthetic_items: true}
+      - {alpha: 0.2, alpha1: 0.05, offset: 1, synthetic_items: true}
+      - {alpha: 0.2, alpha1: 0.1, offset: 1, synthetic_items: true}
+      - {alpha: 0.2, alpha1: 0.2, offset: 1, synthetic_items: true}
+      - {alpha: 0.2, alpha1: 0.3, offset: 0.2, synthetic_items: true}
+      - {alpha: 0.25, alpha1: 0.3, offset: 0.2, synthetic_items: true}
+      - {alpha: 0.3, alpha1: 0.6, offset: 0, synthetic_items: true}
+      - {alpha: 0.3, alpha1: 1, offset: 0, synthetic_items: true}
+      - {alpha: 0.35, alpha1: 0, offset: 0, synthetic_items: true}
+      - {alpha: 0.35, alpha1: 0.1, offset: 2.8, synthetic_items: true}
+      - {alpha: 0.35, alpha1: 0.25, offset: 1, synthetic_items: true}
+      - {alpha: 0.4, alpha1: 0.3, offset: 0.2, synthetic_items: true}
+      - {alpha: 0.45, alpha1: 0.1, offset: 3, synthetic_items: true}
+      - {alpha: 0.45, alpha1: 0.25, offset: 1, synthetic_items: true}
+      - {alpha: 0.5, alpha1: 0, offset: 0, synthetic_items: true}
+      - {alpha: 0.5, alpha1: 0.1, offset: 2.8, synthetic_items: true}
+      - {alpha: 0.5, alpha1: 0.1, offset: 3.3, synthetic_items: true}
+      - {alpha: 0.5, alpha1: 0.25, offset: 1, synthetic_items: true}
+      - {alpha: 0.5, alpha1: 0.3, offset: 1, synthetic_items: true}
+      - {alpha: 0.5, alpha1: 0.5, offset: 0.4, synthetic_items: true}
+      - {alpha: 0.55, alpha1: 0, offset: 0, synthetic_items: true}
+      - {alpha: 0.55, alpha1: 0.1, offset: 3.3, synthetic_items: true}
+      - {alpha: 0.6, alpha1: 0.1, offset: 3.3, synthetic_items: true}
+      - {alpha: 0.7, alpha1: 0.32, offset: 1, synthetic_items: true}
+      - {alpha: 0.1, alpha1: 0.3, offset: 0.2, synthetic_items: false}
+      - {alpha: 0.15, alpha1: 0.15, offset: 1, synthetic_items: false}
+      - {alpha: 0.15, alpha1: 0.3, offset: 0.2, synthetic_items: false}
+      - {alpha: 0.2, alpha1: 0, offset: 0, synthetic_items: false}
+      - {alpha: 0.2, alpha1: 0.3, offset: 0.2, synthetic_items: false}
+      - {alpha: 0.25, alpha1: 0.3, offset: 0.2, synthetic_items: false}
+      - {alpha: 0.3, alpha1: 0, offset: 0, synthetic_items: false}
+      - {alpha: 0.4, alpha1: 0.3, offset: 0.2, synthetic_items: false}
+      - {alpha: 0.5, alpha1: 0.1, offset: 3.3, synthetic_items: false}
+      - {alpha: 0.5, alpha1: 0.25, offset: 1, synthetic_items: false}
+      - {alpha: 0.5, alpha1: 0.3, offset: 1, synthetic_items: false}
+
+  # The authors' code gives Yelp's most active users the labels of others, which is as good as random.
+  table1-search-yelp:
+    title: Some of those trials with Yelp's labels at random
+    part_of: extras
+    datasets: [yelp]
+    policies: [rclub-wcu]
+    protocols: [released]
+    seeds: [1000]
+    set: {checkpoints: 5, occud_rule: current, corrupted_share: 0.309}
+    cases:
+      - {alpha: 0.15, alpha1: 0.3, offset: 0.2, synthetic_items: true}
+      - {alpha: 0.25, alpha1: 0.3, offset: 0.2, synthetic_items: true}
+      - {alpha: 0.5, alpha1: 0.3, offset: 1, synthetic_items: true}
+      - {alpha: 0.25, alpha1: 0.3, offset: 0.2, synthetic_items: false}
+      - {alpha: 0.5, alpha1: 0.3, offset: 1, synthetic_items: false}

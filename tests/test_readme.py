@@ -62,9 +62,12 @@ def gains(experiment):
     return ends(1 - rows.groupby(["case", "dataset"])["ratio"].max())
 
 
+def distance(setting):
+    return (where(table("table1_flags"), setting=setting)["distance"] ** 2).mean() ** 0.5
+
+
 def readme():
     parts = {"experiment": "recovered-parts"}
-    paper = values("table1", "fifth_5", origin="paper", detector="occud")
     alone = saved({"case": "variant=linucb-ind-with-its-beta"}, {"case": "variant=whole"}, **parts)
     flipped = REAL | {"case": "attack=flip"}
     best = min(regrets(**flipped, policy=list(PAPER_POLICIES)))
@@ -72,7 +75,7 @@ def readme():
         "1": [
             *ends(leads("recovered")),
             *aucs(["occud", "gcud"], protocol="recovered"),
-            *ends(paper),
+            *map(distance, ["fit", "careful-fit"]),
         ],
         "2": [max(alone), *aucs("occud", **parts, case="variant=no-weights")],
         "3": [
@@ -96,20 +99,33 @@ def on_reproduction():
     main = {"experiment": "main", "protocol": "recovered", **SYNTHETIC}
     offset = regrets(experiment="threshold-map", protocol="released", case="alpha1=1, floor=0.3")
     rival = min(regrets(experiment="shared-alpha1", case="alpha1=1", **SYNTHETIC))
-    fifths = table("table1").filter(like="fifth").to_numpy()
     return [
         1 - offset[0] / rival,
         *leads("recovered"),
         *values("experiments", "slope", **main, **METHOD),
         *saved({"policy": "cw-oful-ind"}, {"policy": "linucb-ind"}, **main),
-        *(
-            [auc for pair in zip(ours, theirs, strict=True) for auc in pair]
-            for theirs, ours in zip(fifths[::2], fifths[1::2], strict=True)
-        ),
         *aucs("occud", column="flag_auc", protocol="released"),
         leads("released")[0],
         max(map(abs, leads("released")[1:])),
         *ends(leads("paper")),
+    ]
+
+
+def on_table_1():
+    def row(setting):
+        occud = where(flags, setting=setting, detector="occud")
+        gcud = values("table1_flags", "distance", setting=setting, detector="gcud")
+        most = occud.filter(like="false_flags").max(axis=None)
+        return [*occud["distance"], *gcud, distance(setting), most]
+
+    flags, run = table("table1_flags"), where(table("runs"), dataset="movielens").iloc[0]
+    liars, honest = run["liars"], run["users"] - run["liars"]
+    occud, gcud = where(flags, setting="paper", dataset="movielens").filter(like="fifth").to_numpy()
+    return [
+        *(liars, honest, *(2 * occud - 1) * liars, *(1 - 2 * gcud) * honest),
+        len(set(values("table1_trials", "case", experiment="table1-search"))),
+        *map(row, ["released", "current", "recovered", "fit", "careful-fit", "gcud-fit"]),
+        *ends(values("table1_claims", "effect", setting="fit", claim="lowest-regret")),
     ]
 
 
@@ -177,6 +193,7 @@ def findings():
     ]
     return {
         "1": on_reproduction(),
+        "Table 1, read as flags": on_table_1(),
         "2": on_causes(),
         "3": on_tuning(),
         "4": on_real_preferences(),

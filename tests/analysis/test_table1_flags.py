@@ -14,7 +14,11 @@ from locud.analysis.terms import FIFTHS, PAPER_DETECTORS
 
 LIARS, SEEDS = np.arange(1000) < 100, [0, 1, 2]
 REPORTED = np.array(list(read_paper(PAPER).datasets["synthetic"]["auc"].values()))
-CURRENT = {"protocols": ["released"], "set": {"checkpoints": 5, "occud_rule": "current"}}
+CURRENT = {
+    "part_of": "study",
+    "protocols": ["released"],
+    "set": {"checkpoints": 5, "occud_rule": "current"},
+}
 
 
 @pytest.fixture(scope="module")
