@@ -42,7 +42,8 @@ def beside_paper(given: Sources, rows: pd.DataFrame) -> Iterator[tuple[pd.DataFr
     keys = list(rows.filter([*CASE, "setting", "detector"]))
     means = summarise(where(rows, policy=METHOD), [*keys, "round"], FIGURES)
     for _, part in means.dropna(subset="flag_auc").groupby(keys, sort=False):
-        reported = given.paper.auc(*part[ROW].iloc[0], part["round"].max())
+        dataset, detector = part[ROW].iloc[0]
+        reported = given.paper.auc(dataset, detector, part["round"].max())
         if len(part := where(part, round=list(reported))) == len(FIFTHS):
             part = part.assign(reported=part["round"].map(reported))
             yield part, np.mean((part["flag_auc"] - part["reported"]) ** 2)
