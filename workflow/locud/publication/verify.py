@@ -217,12 +217,13 @@ class Verification:
             self.record.parts[entry[role] - 1] for role in ("part", "replayed") if role in entry
         ]
         others = [other for other in group.runs if other is not run][: 3 if usual else 2]
-        if not others or all(map(rounds_as_here, parts)):
+        if all(map(rounds_as_here, parts)):
             return False
         rerunner.start([(group, other) for other in others])
-        outcomes = [rerunner.outcome(group, other) for other in others]
+        # The run itself counts too, if it has moved no further than its policy's usually do.
+        outcomes = [rerunner.outcome(group, seed) for seed in (run, *others)]
         agreeing = sum(not faults or NINE_DIGITS < moved <= usual for faults, moved in outcomes)
-        return agreeing >= min(2, len(others))
+        return agreeing >= min(2, len(others) or 1)
 
     def note(self, confirmed: list[RunGroup], replayed: int) -> None:
         datasets = {group.key.dataset for group in confirmed}
