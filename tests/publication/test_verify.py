@@ -106,17 +106,19 @@ def test_only_another_machines_rounding_is_allowed_for(clone, cpu):
 @pytest.mark.parametrize(
     ("policy", "blas", "moved", "expected"),
     [
-        ("mixture", "another", [2e-6, 0.02, 8e-7], True),
-        ("mixture", None, [2e-6, 0.02, 8e-7], False),
-        ("mixture", "another", [0.01, 0.02, 8e-7], False),
-        ("mixture", "another", [0, 0, 0], False),  # The same regrets, and other faults
-        ("linucb", "another", [2e-6, 2e-6, 2e-6], False),
+        ("mixture", "another", [0.02, 2e-6, 0.02, 8e-7], True),
+        ("mixture", "another", [1e-6, 1e-3, 0.02, 8e-7], True),
+        ("mixture", None, [0.02, 2e-6, 0.02, 8e-7], False),
+        ("mixture", "another", [0.02, 0.01, 0.02, 8e-7], False),
+        ("mixture", "another", [1e-6, 0.01, 0.02, 0.01], False),
+        ("mixture", "another", [0, 0, 0, 0], False),  # The same regrets, and other faults
+        ("linucb", "another", [2e-6, 2e-6, 2e-6, 2e-6], False),
     ],
 )
 def test_another_blas_may_move_every_seed_of_mixture_a_little(policy, blas, moved, expected):
     key, part = RunKey("main", "", "synthetic", "default", policy), machine()
     record = Record([part | {"blas": blas or part["blas"]}], groups={key: {"part": 1}})
-    rerunner = SimpleNamespace(start=len, outcome=lambda _, seed: Outcome(["x"], moved[seed - 1]))
+    rerunner = SimpleNamespace(start=len, outcome=lambda _, seed: Outcome(["x"], moved[seed]))
     group, check = SimpleNamespace(key=key, runs=[0, 1, 2, 3]), SimpleNamespace(record=record)
     assert Verification.is_rounding(check, rerunner, group, 0) == expected
 
