@@ -1,15 +1,11 @@
 from locud.analysis.names import FILES
-from locud.engine.patches import must_be_made
+from locud.engine.patches import made_again_unless
 from locud.engine.stamps import Drawn
 
 DRAWN = Drawn(f"{FOLDER}/figures")
 
-
-def if_a_figure_is_gone(wildcards):
-    """Snakemake sees only that their folder exists."""
-    if not DRAWN.is_whole():
-        must_be_made(workflow, f"{FOLDER}/figures")
-    return []
+# Snakemake sees only that the figures' folder exists.
+IF_A_FIGURE_IS_GONE = made_again_unless(workflow, DRAWN.is_whole, f"{FOLDER}/figures")
 
 
 rule stamp:
@@ -52,7 +48,7 @@ rule tables:
 rule figures:
     """Draw every figure from the tables, such as results/paper/figures/regret-tuned.pdf."""
     input:
-        if_a_figure_is_gone,
+        IF_A_FIGURE_IS_GONE,
         tables=rules.tables.output,
         stamp=PLAN.stamp("figures"),
     output:
