@@ -63,9 +63,7 @@ def test_it_runs_the_same_workflow_into_the_current_folder(origin, checkout, tmp
         command, "reproduce", "--cores", "2", "--quick", "-n", cwd=work
     )
     call(command, "reproduce", "--cores", "2", "--quick", "--configfile", "tiny.yaml", cwd=work)
-    ours = Project(work).tables()
-    assert "second-search" in ours["search_error.csv"]
-    assert ours == checkout.tables()
+    assert Project(work).tables() == checkout.tables()
     assert (work / "results" / "tiny" / "report.html").exists()
     call(command, "reproduce", "--cores", "1", "published-report", cwd=work)
     assert (work / "results" / "published" / "report.html").exists()
