@@ -63,7 +63,10 @@ def test_it_runs_the_same_workflow_into_the_current_folder(origin, checkout, tmp
         command, "reproduce", "--cores", "2", "--quick", "-n", cwd=work
     )
     call(command, "reproduce", "--cores", "2", "--quick", "--configfile", "tiny.yaml", cwd=work)
-    assert Project(work).tables() == checkout.tables()
+    ours, theirs = Project(work).tables(), checkout.tables()
+    # Only `--quick` names an experiment that the tiny study leaves without runs.
+    assert "real-stars" in ours.pop("notes.csv") and "real-stars" not in theirs.pop("notes.csv")
+    assert ours == theirs
     assert (work / "results" / "tiny" / "report.html").exists()
     call(command, "reproduce", "--cores", "1", "published-report", cwd=work)
     assert (work / "results" / "published" / "report.html").exists()
