@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from locud.config.constants import constants_of
+from locud.config.constants import PLUGIN_PROTOCOLS, constants_of
 from locud.config.datasets import check_dataset
 from locud.config.experiments import check_attack, check_experiment, chosen
-from locud.config.left_out import named_in
+from locud.config.left_out import KINDS, named_in
 from locud.config.schema import conform, constants_rule, load_schema
 from locud.config.settings import NO_PROTOCOL, PLUGINS, Config, Settings, cases, entry_of, seeds_of
 from locud.config.spaces import check_span, check_tuning
@@ -94,8 +94,7 @@ def most_runs(config: Config, name: str) -> int:
 
 def check_plugin(kind: str, name: str, plugin: Config, policies: list[str]) -> None:
     if name in BUILT_IN[kind] and name not in REPLACEABLE:
-        thing = {"own_policies": "policy", "own_attacks": "attack"}.get(kind, "detector")
-        raise LocudError(f"A built-in {thing} has this name. Choose another.")
+        raise LocudError(f"A built-in {KINDS[kind]} has this name. Choose another.")
     if not Path(plugin["file"]).is_file():
         raise LocudError(f"There is no file {plugin['file']}.")
     if plugin["class"].encode() not in (code := Path(plugin["file"]).read_bytes()):
@@ -128,7 +127,7 @@ def checked_constants(config: Config, policy: str, protocol: str, constants: Set
         constants = conform(constants, constants_rule(), key)
     with under(key):
         if plugin:
-            if protocol not in ("tuned", NO_PROTOCOL):
+            if protocol not in PLUGIN_PROTOCOLS:
                 raise LocudError(f"A plug-in's constants go under tuned or {NO_PROTOCOL}.")
             for name in constants:
                 require_option(plugin, name)

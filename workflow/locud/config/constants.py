@@ -13,6 +13,7 @@ from locud.policies.registry import POLICIES
 from locud.search.space import identical
 
 OF_THE_STUDY = (*OF_WORLD_OR_DATA, "pick", "floor", "variant")
+PLUGIN_PROTOCOLS = (NO_PROTOCOL, "tuned")  # Under `constants`, the later wins.
 BUILT_IN_CONSTANTS = {
     "corruption",
     *(key for entry in POLICIES.values() for key in entry.constants),
@@ -25,7 +26,7 @@ def constants_of(policy: str, protocol: str) -> tuple[str, ...]:
     return (*names, "corruption") if protocol == "paper" and "alpha" in names else names
 
 
-def has_option(plugin: Config, option: str, is_meant: bool = True) -> bool:
+def has_option(plugin: Config, option: str, is_meant: bool) -> bool:
     """`is_meant` says that it is surely for this plug-in. Its code is only asked if need be."""
     if option in plugin.get("options", {}) or option in plugin.get("search", {}):
         return True
@@ -65,7 +66,7 @@ def constants_in(config: Config, policy: str, protocol: str, changes: Settings) 
 def constants_for(config: Config, policy: str, protocol: str, changes: Settings) -> Settings:
     """Those that the config fixes. They replace a protocol's, a search's and a plug-in's own."""
     fixed: Settings = {}
-    for key in [protocol] if entry_of(config, policy) else [NO_PROTOCOL, "tuned"]:
+    for key in [protocol] if entry_of(config, policy) else PLUGIN_PROTOCOLS:
         fixed |= config["constants"].get(key, {}).get(policy, {})
     reaching = constants_in(config, policy, protocol, changes)
     return fixed | {constant: changes[setting] for setting, constant in reaching.items()}

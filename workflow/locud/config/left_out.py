@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from locud.config.constants import OF_THE_STUDY, constants_in, options_in
+from locud.config.constants import OF_THE_STUDY, PLUGIN_PROTOCOLS, constants_in, options_in
 from locud.config.experiments import groups_in
 from locud.config.settings import (
-    NO_PROTOCOL,
     PLUGINS,
     Config,
     cases,
@@ -74,7 +73,7 @@ def played_in(config: Config, name: str) -> Iterator[tuple[str, str]]:
             is_free = not (entry and entry.protocols)
             for asked in experiment["protocols"] if is_free else [protocol]:
                 yield "protocol", asked
-            for key in [protocol] if entry else ["tuned", NO_PROTOCOL]:
+            for key in [protocol] if entry else PLUGIN_PROTOCOLS:
                 yield "constants", f"{key}.{policy}"
             reached = [*OF_THE_STUDY, *constants_in(config, policy, protocol, changes)]
             for kind, names in (("own_detectors", detectors), ("own_attacks", [attack])):
